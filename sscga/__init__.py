@@ -1,0 +1,37 @@
+"""Sustainable supply chain network design.
+
+The names below are the whole public API. They load on first use, so importing sscga is instant.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "1.0.0"
+
+_HOMES = {
+    "Instance": "sscga.core.instance",
+    "InputError": "sscga.core.errors",
+    "Interrupted": "sscga.core.result",
+    "Result": "sscga.core.result",
+    "build": "sscga.models",
+    "check": "sscga.solving.check",
+    "compare_mip": "sscga.experiments.compare",
+    "frontier": "sscga.solving.frontier",
+    "generate": "sscga.models",
+    "read": "sscga.formats",
+    "reproduce": "sscga.experiments.papers",
+    "run": "sscga.experiments.runner",
+    "solve": "sscga.solving.solve",
+    "write": "sscga.formats",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sscga' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""What every model and command shares: fields, instances, plans, results and the clock."""

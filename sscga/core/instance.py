@@ -1,0 +1,174 @@
+"""An instance: a model's fields, filled in and checked."""
+
+import hashlib
+import json
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sscga.core.errors import InputError, naming, unknown
+from sscga.core.fields import Field
+from sscga.core.values import Names, as_array, as_scalar, is_list
+
+if TYPE_CHECKING:
+    from sscga.core.model import Model
+
+MOST_ENTRIES = 250_000_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """The data of one problem. ``instance["demand"]`` is a field's value, or None if left out."""
+
+    model: "Model"
+    values: Mapping[str, Any]
+    names: Mapping[str, tuple[str, ...]]
+    source: str | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    def __getitem__(self, name: str) -> Any:
+        return self.values[name]
+
+    def __repr__(self) -> str:
+        return f"<{self.model.name} instance: {self.describe()}>"
+
+    def size(self, dim: str) -> int:
+        return len(self.names[dim])
+
+    def describe(self) -> str:
+        """The sizes in words: ``16 sites, 50 customers``."""
+        return ", ".join(
+            f"{self.size(dim)} {dim if self.size(dim) == 1 else plural.replace('_', ' ')}"
+            for dim, plural in self.model.dims.items()
+        )
+
+    def with_options(self, **options: Any) -> "Instance":
+        """A copy changed by options, which it records so that a result can be checked later.
+
+        An option is the name of a field, or one that the model declares. None clears a field.
+        """
+        if not options:
+            return self
+        fields, changed = self.model.field_named, self
+        with naming(self.source):
+            for name in options:
+                if name not in fields and name not in self.model.options:
+                    known = [*self.model.options, *fields]
+                    raise unknown(f"{self.model.name} option", name, known)
+            # Fields first, so that the outcome does not hang on the order of the options.
+            for name in sorted(options, key=lambda name: name in self.model.options):
+                option = self.model.options.get(name)
+                changes = option(changed, options[name]) if option else {name: options[name]}
+                values = {key: _convert(fields[key], changes[key], self.names) for key in changes}
+                changed = replace(changed, values={**changed.values, **values})
+            self.model.validate(changed)
+        recorded = {
+            name: _plain(value if name in self.model.options else _given(changed[name], value))
+            for name, value in options.items()
+        }
+        return replace(changed, options={**self.options, **recorded})
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the data and the names, whatever file they came from."""
+        digest = hashlib.sha256(json.dumps([self.model.name, dict(self.names)]).encode())
+        for declared in self.model.fields:
+            value = self[declared.name]
+            # Defaults are left out, so that a new optional field keeps old hashes valid.
+            if value is None or np.all(value == declared.default):
+                continue
+            digest.update(declared.name.encode())
+            digest.update(value.data if declared.dims else repr(value).encode())
+        return digest.hexdigest()
+
+
+def build_instance(model: "Model", data: Mapping[str, Any], source: str | None = None) -> Instance:
+    """Check a mapping of fields, and optional ``names``, against a model."""
+    with naming(source):
+        for key in data:
+            if key != "names" and key not in model.field_named:
+                raise unknown(f"{model.name} field", key, ["names", *model.field_named])
+        for declared in model.fields:
+            if declared.required:
+                _require(declared, data.get(declared.name))
+        names = _names(model, data)
+        values = {item.name: _convert(item, data.get(item.name), names) for item in model.fields}
+        instance = Instance(model, values, names, source)
+        model.validate(instance)
+    return instance
+
+
+def _require(declared: Field, value: Any) -> None:
+    if value is None:
+        raise InputError(f"this field is required ({declared.doc})", declared.name)
+
+
+def _convert(declared: Field, value: Any, names: Names) -> Any:
+    if value is None:
+        value = declared.default
+    if declared.required:
+        _require(declared, value)
+    if value is None:
+        return None
+    if math.prod(len(names[dim]) for dim in declared.dims) > MOST_ENTRIES:
+        raise InputError(f"has more than the limit of {MOST_ENTRIES:,} entries", declared.name)
+    return as_array(declared, value, names) if declared.dims else as_scalar(declared, value)
+
+
+def _names(model: "Model", data: Mapping[str, Any]) -> dict[str, tuple[str, ...]]:
+    """Each dimension's labels: those given, else numbers up to the first list that spans it."""
+    given = data.get("names") or {}
+    if not isinstance(given, Mapping):
+        raise InputError("expected a mapping from dimension to a list of names", "names")
+    names = {dim: _labels(model, dim, labels) for dim, labels in given.items()}
+    for declared in sorted(model.fields, key=lambda item: len(item.dims)):
+        value: Any = data.get(declared.name)
+        for dim in declared.dims:
+            if not is_list(value):
+                break
+            if not len(value):
+                raise InputError(f"is empty; at least one {dim} is needed", declared.name)
+            if dim not in names:
+                names[dim] = tuple(str(number + 1) for number in range(len(value)))
+            value = (np.asarray(value) if hasattr(value, "ndim") else value)[0]
+    for dim, plural in model.dims.items():
+        if dim not in names:
+            raise InputError(f"nothing says how many {plural} there are; give a list or names")
+    return {dim: names[dim] for dim in model.dims}
+
+
+def _labels(model: "Model", dim: str, labels: Any) -> tuple[str, ...]:
+    if dim not in model.dims:
+        raise unknown("dimension", dim, model.dims, "names")
+    place = f"names.{dim}"
+    if not is_list(labels) or not len(labels):
+        raise InputError("expected a list of names", place)
+    for position, label in enumerate(labels, 1):
+        if label is None or label == "" or is_list(label) or isinstance(label, Mapping):
+            raise InputError(f"entry {position} is not a name", place)
+    texts = tuple(str(label) for label in labels)
+    name, count = Counter(texts).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"the name {name!r} is used {count} times", place)
+    return texts
+
+
+def _given(converted: Any, value: Any) -> Any:
+    """An option as checked, but still one number if one number was given for a whole array."""
+    if isinstance(converted, np.ndarray) and not is_list(value):
+        return converted.flat[0]
+    return converted
+
+
+def _plain(value: Any) -> Any:
+    """A value as JSON holds it."""
+    if is_list(value):
+        return [_plain(entry) for entry in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,104 @@
+"""What a model provides. Everything outside ``sscga.models`` works through this alone."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any
+
+from sscga.core.errors import unknown
+from sscga.core.fields import Field, Lane
+from sscga.core.instance import Instance
+from sscga.core.parameters import Parameters
+from sscga.core.plan import Evaluation, Plan
+from sscga.core.run import Run
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from sscga.mip.program import Program
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a solver hands back, before the evaluator has seen it.
+
+    ``proved`` says that the plan is optimal, that the front is whole or, with neither, that no
+    plan exists; ``notes`` then say why. ``bound`` is a valid lower bound on the objective.
+    """
+
+    plan: Plan | None = None
+    bound: float | None = None
+    proved: bool = False
+    front: Sequence[Plan] = ()
+    notes: Sequence[str] = ()
+    statistics: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Solver:
+    """A method and its parameters. A MIP solver can also ``formulate`` its program for export."""
+
+    solve: Callable[[Instance, Any, Run], Outcome]
+    parameters: type[Parameters] = Parameters
+    formulate: "Callable[[Instance, Any], Program] | None" = None
+
+
+@dataclass(frozen=True)
+class Generator:
+    """Draws the fields of a random instance. ``example`` sizes one small enough to edit by hand."""
+
+    draw: "Callable[[Any, np.random.Generator], dict[str, Any]]"
+    parameters: type[Parameters]
+    example: Mapping[str, Any] = field(default_factory=dict)
+
+
+def _nothing_wrong(instance: Instance) -> None:
+    return None
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """One optimisation model.
+
+    dims: each dimension and its plural, which names its table.
+    facilities: the dimensions whose members a plan opens.
+    solvers: the default first. A ``"module:name"`` is imported only when it is used.
+    options: changes beyond setting one field; each maps a value to the fields that it sets.
+    validate: raises InputError where fields contradict each other.
+    diagnose: a quick proof, in the user's terms, that no plan exists; or None.
+    emissions_as_cost: the uncapped twin of an instance whose cost is its emissions. A model that
+        has one, and a ``ghg_cap`` field, has a frontier.
+    """
+
+    name: str
+    summary: str
+    dims: Mapping[str, str]
+    facilities: Sequence[str]
+    lanes: Sequence[Lane]
+    fields: Sequence[Field]
+    evaluate: Callable[[Instance, Plan], Evaluation]
+    solvers: Mapping[str, Solver | str]
+    generator: Generator | None = None
+    options: Mapping[str, Callable[[Instance, Any], Mapping[str, Any]]] = field(
+        default_factory=dict
+    )
+    validate: Callable[[Instance], None] = _nothing_wrong
+    diagnose: Callable[[Instance], str | None] = _nothing_wrong
+    emissions_as_cost: Callable[[Instance], Instance] | None = None
+
+    @cached_property
+    def field_named(self) -> dict[str, Field]:
+        return {item.name: item for item in self.fields}
+
+    def solver_name(self, name: str) -> str:
+        """The solver that a user means by ``name``, which may be ``auto``."""
+        if name == "auto":
+            return next(iter(self.solvers))
+        if name not in self.solvers:
+            raise unknown(f"{self.name} solver", name, ["auto", *self.solvers])
+        return name
+
+    def solver(self, name: str) -> Solver:
+        solver = self.solvers[self.solver_name(name)]
+        return resolve_name(solver) if isinstance(solver, str) else solver

@@ -1,0 +1,144 @@
+"""Turn what a user gave for a field into a checked value."""
+
+import math
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from sscga.core.arrays import Floats
+from sscga.core.errors import InputError, unknown
+from sscga.core.fields import Field
+
+FLAG_WORDS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+Names = Mapping[str, Sequence[str]]
+
+
+def as_number(value: Any, place: str) -> float:
+    """A finite number. Text such as ``1e6`` counts, since YAML and command lines give it so."""
+    if isinstance(value, bool | np.bool_) or not isinstance(value, Real | str):
+        raise InputError(f"expected a number, found {_brief(value)}", place)
+    try:
+        number = float(value)
+    except (ValueError, OverflowError):
+        raise InputError(f"expected a number, found {_brief(value)}", place) from None
+    if not math.isfinite(number):
+        raise InputError(f"expected a finite number, found {_brief(value)}", place)
+    return number
+
+
+def as_flag(value: Any, place: str) -> bool:
+    word = str(value).strip().lower().removesuffix(".0")
+    if word not in FLAG_WORDS:
+        raise InputError(f"expected yes or no, found {_brief(value)}", place)
+    return FLAG_WORDS[word]
+
+
+def as_scalar(field: Field, value: Any) -> Any:
+    """The value of a field without dimensions, or the one value of a whole array."""
+    if field.kind == "flag":
+        return as_flag(value, field.name)
+    if field.kind == "choice":
+        return _choice(field, value)
+    if field.kind == "choices":
+        words = value.split(",") if isinstance(value, str) else value
+        if not is_list(words) or not len(words):
+            raise InputError(f"expected some of {', '.join(field.choices)}", field.name)
+        chosen = {_choice(field, word) for word in words}
+        return tuple(word for word in field.choices if word in chosen)
+    number = as_number(value, field.name)
+    if not field.low <= number <= field.high:
+        raise InputError(_out_of_range(field, number), field.name)
+    if field.kind == "integer":
+        if not number.is_integer():
+            raise InputError(f"expected a whole number, found {number:g}", field.name)
+        return int(number)
+    return number
+
+
+def as_array(field: Field, value: Any, names: Names) -> np.ndarray:
+    """The value of a field with dimensions, as a new C-ordered array."""
+    shape = tuple(len(names[dim]) for dim in field.dims)
+    if not is_list(value):
+        return np.full(shape, as_scalar(field, value))
+    array = np.empty(shape)
+    _fill(array, value, field, names, ())
+    blanks = np.isnan(array)
+    wrong = ~blanks & ((array < field.low) | (array > field.high))
+    if field.null_value is not None:
+        wrong &= array != field.null_value
+        array[blanks] = field.null_value
+    elif blanks.any():
+        raise InputError("a value is missing", _place(field, names, np.argwhere(blanks)[0]))
+    if wrong.any():
+        index = tuple(np.argwhere(wrong)[0])
+        raise InputError(_out_of_range(field, array[index]), _place(field, names, index))
+    return array.astype(bool) if field.kind == "flag" else array
+
+
+def is_list(value: Any) -> bool:
+    """Whether this is a sequence of values: a list, an array, a pandas column."""
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
+
+
+def _fill(out: Floats, value: Any, field: Field, names: Names, index: tuple[int, ...]) -> None:
+    """Copy nested lists into ``out``. Nulls, and NaN inside a NumPy array, arrive as NaN."""
+    dim, place = field.dims[len(index)], _place(field, names, index)
+    if not is_list(value):
+        raise InputError(f"expected a list with an entry per {dim}, found {_brief(value)}", place)
+    if len(value) != len(out):
+        raise InputError(f"expected {len(out)} entries, one per {dim}, found {len(value)}", place)
+    if hasattr(value, "ndim"):
+        value = np.asarray(value)
+        if value.shape == out.shape and value.dtype.kind in "fiu" and field.kind != "flag":
+            out[...] = value
+            return
+    if out.ndim > 1:
+        for position, row in enumerate(value):
+            _fill(out[position], row, field, names, (*index, position))
+    elif field.kind == "flag" or not _copy_plain_numbers(out, value):
+        convert = as_flag if field.kind == "flag" else as_number
+        for position, entry in enumerate(value):
+            place = _place(field, names, (*index, position))
+            out[position] = math.nan if entry is None else convert(entry, place)
+
+
+def _copy_plain_numbers(out: Floats, row: Sequence[Any]) -> bool:
+    """The quick way for a row that holds finite numbers alone."""
+    if not set(map(type, row)) <= {int, float}:
+        return False
+    try:
+        out[:] = row
+    except OverflowError:
+        return False
+    return bool(np.isfinite(out).all())
+
+
+def _choice(field: Field, value: Any) -> str:
+    word = str(value).strip().lower()
+    if word not in field.choices:
+        raise unknown("value", value, field.choices, field.name)
+    return word
+
+
+def _out_of_range(field: Field, number: float) -> str:
+    if number > field.high:
+        return f"must be at most {field.high:g}, found {number:g}"
+    limit = "not be negative" if field.low == 0 else f"be at least {field.low:g}"
+    return f"must {limit}, found {number:g}"
+
+
+def _place(field: Field, names: Names, index: Any) -> str:
+    steps = zip(field.dims, index, strict=False)
+    return field.name + "".join(f"[{dim} {names[dim][position]}]" for dim, position in steps)
+
+
+def _brief(value: Any) -> str:
+    if is_list(value):
+        return "a list"
+    if isinstance(value, Mapping):
+        return "a mapping"
+    text = "nothing" if value is None else repr(value)
+    return text if len(text) <= 40 else text[:37] + "..."

@@ -1,0 +1,1 @@
+"""Facility location under a cap on emissions (Santibanez-Gonzalez, Luna and Mateus)."""

@@ -1,0 +1,107 @@
+"""The judge of carbon-cap plans."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sscga.core.arrays import Flags, Floats
+from sscga.core.instance import Instance
+from sscga.core.plan import Evaluation, Flows, Load, Plan, differs, exceeds, figure
+from sscga.models.carbon_cap.instance import LANE
+from sscga.models.carbon_cap.lanes import lane_rates
+
+
+def evaluate(instance: Instance, plan: Plan) -> Evaluation:
+    flows = plan.flows[LANE.name]
+    site, customer, quantity, _ = flows
+    is_open = np.isin(np.arange(instance.size("site")), plan.open["site"])
+    load = np.bincount(site, quantity, len(is_open)).astype(float)
+    demand = instance["demand"][customer]
+    # A customer without demand still has a site, and pays its whole service cost there.
+    share = np.divide(quantity, demand, out=np.ones(len(site)), where=demand > 0)
+    unit_cost, unit_emission, service_cost = lane_rates(instance, customer, site)
+
+    emissions = {
+        "fixed": instance["fixed_emission"][is_open].sum(),
+        "sites": instance["site_emission"] @ load,
+        "transport": np.nansum(quantity * unit_emission),
+    }
+    costs = {
+        "fixed": instance["fixed_cost"][is_open].sum(),
+        "transport": np.nansum(quantity * unit_cost + share * service_cost),
+    }
+    emitted, cap = sum(emissions.values()), instance["ghg_cap"]
+    if instance["carbon_price"]:
+        costs["carbon"] = instance["carbon_price"] * emitted
+
+    violations = [
+        *_flow_violations(instance, flows, is_open, np.isnan(unit_cost)),
+        *_site_violations(instance, is_open),
+    ]
+    if cap is not None and exceeds(emitted, cap):
+        violations.append(f"emissions of {figure(emitted)} exceed the cap of {figure(cap)}")
+    overloads, notes = list(_overloads(instance, load)), []
+    if instance["capacitated"]:
+        violations += overloads
+    elif overloads:
+        notes.append(f"Capacities are ignored without --capacitated, and {overloads[0]}.")
+    return Evaluation(costs, emissions, violations, _loads(instance, is_open, load), notes)
+
+
+def _flow_violations(
+    instance: Instance, flows: Flows, is_open: Flags, barred: Flags
+) -> Iterator[str]:
+    sites, customers, demand = (
+        instance.names["site"],
+        instance.names["customer"],
+        instance["demand"],
+    )
+    for wrong, cause in (
+        (flows.quantity < 0, "is negative"),
+        (barred, "uses a lane that is not allowed"),
+        (~is_open[flows.source], "leaves a closed site"),
+    ):
+        for link in np.flatnonzero(wrong):
+            ends = f"site {sites[flows.source[link]]} to customer {customers[flows.target[link]]}"
+            yield f"the flow from {ends} {cause}"
+    received = np.bincount(flows.target, flows.quantity, len(demand))
+    for short in np.flatnonzero(differs(received, demand)):
+        amounts = f"{figure(received[short])} of its demand of {figure(demand[short])}"
+        yield f"customer {customers[short]} receives {amounts}"
+    sources = np.bincount(flows.target, minlength=len(demand))
+    for unserved in np.flatnonzero((sources == 0) & (demand == 0)):
+        yield f"customer {customers[unserved]} has no site"
+    if instance["sourcing"] == "single":
+        for shared in np.flatnonzero(sources > 1):
+            yield f"customer {customers[shared]} has {sources[shared]} sites under single sourcing"
+
+
+def _site_violations(instance: Instance, is_open: Flags) -> Iterator[str]:
+    count, fewest, most = is_open.sum(), instance["min_open"], instance["max_open"]
+    if fewest is not None and count < fewest:
+        yield f"{count} sites are open, fewer than min_open, {fewest}"
+    if most is not None and count > most:
+        yield f"{count} sites are open, more than max_open, {most}"
+    for site in np.flatnonzero(instance["forced_open"] & ~is_open):
+        yield f"site {instance.names['site'][site]} must be open"
+    for site in np.flatnonzero(instance["forced_closed"] & is_open):
+        yield f"site {instance.names['site'][site]} must be closed"
+
+
+def _overloads(instance: Instance, load: Floats) -> Iterator[str]:
+    capacity = instance["capacity"]
+    for site in () if capacity is None else np.flatnonzero(exceeds(load, capacity)):
+        amounts = f"{figure(load[site])}, over its capacity of {figure(capacity[site])}"
+        yield f"site {instance.names['site'][site]} handles {amounts}"
+
+
+def _loads(instance: Instance, is_open: Flags, load: Floats) -> list[Load]:
+    capacity = instance["capacity"] if instance["capacitated"] else None
+    limits = np.full(len(load), np.inf) if capacity is None else capacity
+    return [
+        Load("site", name, float(amount), float(limit) if limit < np.inf else None)
+        for name, amount, limit, used in zip(
+            instance.names["site"], load, limits, is_open, strict=True
+        )
+        if used
+    ]

@@ -1,0 +1,79 @@
+"""Random carbon-cap instances: towns on a map, where emissions do not rank sites as costs do."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sscga.core.arrays import Floats
+from sscga.core.errors import InputError
+from sscga.core.instance import MOST_ENTRIES
+from sscga.core.model import Generator
+from sscga.core.parameters import Parameters, setting
+
+_SIDE_KM = 200.0
+_KM_PER_DEGREE = 111.195
+_COST_PER_KM = 0.25
+_EMISSION_PER_KM = 0.1
+
+
+@dataclass(frozen=True)
+class Sizes(Parameters):
+    sites: int = setting(16, "candidate sites", low=1, high=100_000)
+    customers: int = setting(50, "customers", low=1, high=10_000_000)
+    capped: bool = setting(True, "set a cap that a known plan meets")
+    capacity: float | None = setting(None, "total capacity over total demand", low=1)
+    coordinates: bool = setting(False, "give coordinates in place of a table of lanes")
+
+
+def draw(sizes: Sizes, rng: np.random.Generator) -> dict[str, Any]:
+    sites, customers = sizes.sites, sizes.customers
+    if not sizes.coordinates and sites * customers > MOST_ENTRIES:
+        raise InputError(f"more than {MOST_ENTRIES:,} lanes need coordinates=yes")
+    site_km, customer_km = (rng.uniform(0, _SIDE_KM, (count, 2)) for count in (sites, customers))
+    demand = rng.integers(10, 100, customers).astype(float)
+    # At this fixed cost, about sqrt(2 * sites) sites are worth opening.
+    worthwhile = np.sqrt(2 * sites)
+    typical = 0.2 * _SIDE_KM * _COST_PER_KM * demand.sum() / worthwhile**1.5
+    fields: dict[str, Any] = {
+        "demand": demand,
+        "fixed_cost": (typical * rng.uniform(0.6, 1.4, sites)).round(),
+        "site_emission": rng.uniform(0, 12, sites).round(2),
+    }
+    if sizes.coordinates:
+        fields |= {"cost_per_km": _COST_PER_KM, "emission_per_km": _EMISSION_PER_KM}
+        for dim, km in (("site", site_km), ("customer", customer_km)):
+            degrees = (km / _KM_PER_DEGREE).round(5)
+            fields |= {f"{dim}_latitude": degrees[:, 0], f"{dim}_longitude": degrees[:, 1]}
+    else:
+        km = _distances(customer_km, site_km)
+        fields["unit_cost"] = (km * _COST_PER_KM * rng.uniform(0.9, 1.1, km.shape)).round(2)
+        fields["lane_emission"] = (km * _EMISSION_PER_KM * rng.uniform(0.5, 1.5, km.shape)).round(2)
+
+    # A witness plan keeps the instance feasible: the cleanest sites, each serving those nearest.
+    count = sites if sizes.capacity else min(sites, round(1.3 * worthwhile))
+    clean = np.argsort(fields["site_emission"], kind="stable")[:count]
+    witness, length = _nearest(customer_km, site_km[clean])
+    witness = clean[witness]
+    if sizes.capacity:
+        spare = (sizes.capacity - 1) * demand.sum() * rng.dirichlet(np.full(sites, 8.0))
+        fields["capacity"] = np.ceil(np.bincount(witness, demand, sites) + spare)
+    if sizes.capped:
+        lane = 1.001 * _EMISSION_PER_KM * length + 1e-3
+        if not sizes.coordinates:
+            lane = fields["lane_emission"][np.arange(customers), witness]
+        fields["ghg_cap"] = np.ceil(demand @ (lane + fields["site_emission"][witness]))
+    return fields
+
+
+def _distances(here: Floats, there: Floats) -> Floats:
+    return np.hypot(here[:, :1] - there[:, 0], here[:, 1:] - there[:, 1])
+
+
+def _nearest(here: Floats, there: Floats) -> tuple[np.ndarray, Floats]:
+    blocks = np.array_split(here, 1 + len(here) // 1000)
+    nearest = np.concatenate([_distances(block, there).argmin(axis=1) for block in blocks])
+    return nearest, np.hypot(*(here - there[nearest]).T)
+
+
+GENERATOR = Generator(draw, Sizes, example={"sites": 4, "customers": 8, "coordinates": True})

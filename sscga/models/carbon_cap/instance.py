@@ -1,0 +1,123 @@
+"""The fields of a carbon-cap instance, and the options that change them."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from sscga.core.errors import InputError, unknown
+from sscga.core.fields import Field, Lane
+from sscga.core.instance import Instance
+from sscga.core.values import as_scalar, is_list
+
+LANE = Lane("site_customer", "site", "customer")
+SITE, CUSTOMER, PAIR = ("site",), ("customer",), ("customer", "site")
+
+COORDINATES = tuple(
+    Field(f"{dim}_{axis}", (dim,), f"{axis} in degrees", low=-limit, high=limit)
+    for dim in ("site", "customer")
+    for axis, limit in (("latitude", 90), ("longitude", 180))
+)
+
+FIELDS = (
+    Field("fixed_cost", SITE, "cost of opening the site (f)", default=0.0),
+    Field("demand", CUSTOMER, "units that the customer needs (h)", required=True),
+    Field("unit_cost", PAIR, "cost per unit shipped (c)", lane=LANE.name),
+    Field("site_emission", SITE, "emissions per unit that the site handles (alpha)", default=0.0),
+    Field("lane_emission", PAIR, "emissions per unit shipped (beta times c)", lane=LANE.name),
+    Field("fixed_emission", SITE, "emissions of opening the site", default=0.0),
+    Field("service_cost", PAIR, "cost of serving the customer whatever its demand", lane=LANE.name),
+    Field("ghg_cap", (), "most emissions allowed (GHG)"),
+    Field("carbon_price", (), "cost per unit of emissions", default=0.0),
+    Field(
+        "sourcing",
+        (),
+        "whether a customer has one site or may have several",
+        kind="choice",
+        choices=("single", "split"),
+        default="single",
+    ),
+    Field("min_open", (), "fewest sites to open", kind="integer"),
+    Field("max_open", (), "most sites to open", kind="integer"),
+    Field("capacity", SITE, "most units that the site can handle", blank=math.inf),
+    Field("capacitated", (), "whether capacities count", kind="flag", default=True),
+    Field("forced_open", SITE, "the site must be open", kind="flag", default=False, blank=0),
+    Field("forced_closed", SITE, "the site must be closed", kind="flag", default=False, blank=0),
+    *COORDINATES,
+    Field("distance", PAIR, "length of the lane, in place of coordinates", lane=LANE.name),
+    Field("detour_factor", (), "road distance over great-circle distance", default=1.0, low=1),
+    Field("cost_per_km", (), "cost per unit and km, in place of unit_cost"),
+    Field("emission_per_km", (), "emissions per unit and km, in place of lane_emission"),
+    Field("max_distance", (), "longest lane that may be used"),
+)
+
+
+def validate(instance: Instance) -> None:
+    missing = [item.name for item in COORDINATES if instance[item.name] is None]
+    measurable = instance["distance"] is not None or not missing
+    if instance["unit_cost"] is None and instance["cost_per_km"] is None:
+        raise InputError("give unit_cost, or cost_per_km with coordinates or distances")
+    for name in ("cost_per_km", "emission_per_km", "max_distance"):
+        if instance[name] is not None and not measurable:
+            raise InputError(f"needs a distance for each lane, or {', '.join(missing)}", name)
+    for rate, table in (("cost_per_km", "unit_cost"), ("emission_per_km", "lane_emission")):
+        if instance[rate] is not None and instance[table] is not None:
+            raise InputError(f"stands in for {table}; give only one of the two", rate)
+    fewest, most = instance["min_open"], instance["max_open"]
+    if fewest is not None and most is not None and fewest > most:
+        raise InputError(f"{fewest} is more than max_open, {most}", "min_open")
+    for site in np.flatnonzero(instance["forced_open"] & instance["forced_closed"]):
+        raise InputError(f"site {instance.names['site'][site]} is forced both open and closed")
+
+
+def _alpha(instance: Instance, alpha: Any) -> dict[str, Any]:
+    return {"site_emission": as_scalar(Field("alpha", (), ""), alpha)}
+
+
+def _beta(instance: Instance, beta: Any) -> dict[str, Any]:
+    factor = as_scalar(Field("beta", (), ""), beta)
+    if instance["unit_cost"] is None:
+        return {"emission_per_km": factor * instance["cost_per_km"], "lane_emission": None}
+    return {"lane_emission": factor * instance["unit_cost"], "emission_per_km": None}
+
+
+def _capacitated(instance: Instance, wanted: Any) -> dict[str, Any]:
+    if (
+        as_scalar(instance.model.field_named["capacitated"], wanted)
+        and instance["capacity"] is None
+    ):
+        raise InputError("the instance gives no capacities", "capacitated")
+    return {"capacitated": wanted}
+
+
+def _open(instance: Instance, sites: Any) -> dict[str, Any]:
+    named = _named_sites(instance, sites, "open")
+    return {
+        "forced_open": instance["forced_open"] | named,
+        "forced_closed": instance["forced_closed"] & ~named,
+    }
+
+
+def _close(instance: Instance, sites: Any) -> dict[str, Any]:
+    named = _named_sites(instance, sites, "close")
+    return {
+        "forced_open": instance["forced_open"] & ~named,
+        "forced_closed": instance["forced_closed"] | named,
+    }
+
+
+def _named_sites(instance: Instance, sites: Any, option: str) -> np.ndarray:
+    names = [str(site) for site in (sites if is_list(sites) else [sites])]
+    for name in names:
+        if name not in instance.names["site"]:
+            raise unknown("site", name, instance.names["site"], option)
+    return np.isin(instance.names["site"], names)
+
+
+OPTIONS = {
+    "alpha": _alpha,
+    "beta": _beta,
+    "capacitated": _capacitated,
+    "open": _open,
+    "close": _close,
+}

@@ -1,0 +1,55 @@
+"""What a lane costs and emits per unit, whether a table gives it or coordinates do.
+
+Lanes are looked up on demand, so an instance with coordinates never holds a full matrix.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from sscga.core.arrays import Floats
+from sscga.core.instance import Instance
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+def lane_rates(instance: Instance, customers: Any, sites: Any) -> tuple[Floats, Floats, Floats]:
+    """Unit cost, unit emission and service cost of the lanes that two index arrays pair up.
+
+    The indices broadcast. The unit cost is NaN where the lane may not be used.
+    """
+    per_km = ("cost_per_km", "emission_per_km", "max_distance")
+    measured = instance["distance"] is not None or any(instance[n] is not None for n in per_km)
+    length = lane_length(instance, customers, sites) if measured else np.zeros(())
+
+    def rate(table: str, per_km: float | None) -> Floats:
+        if instance[table] is not None:
+            return instance[table][customers, sites]
+        return per_km * length if per_km else np.zeros(())
+
+    cost = rate("unit_cost", instance["cost_per_km"])
+    emission = rate("lane_emission", instance["emission_per_km"])
+    service = rate("service_cost", None)
+    reach = np.inf if instance["max_distance"] is None else instance["max_distance"]
+    barred = ~(length <= reach) | np.isnan(emission) | np.isnan(service)
+    shape = np.broadcast_shapes(np.shape(customers), np.shape(sites))
+    cost = np.where(barred, np.nan, cost) if barred.any() else cost
+    return np.broadcast_to(cost, shape), emission, service
+
+
+def lane_length(instance: Instance, customers: Any, sites: Any) -> Floats:
+    """The given distance, or else the great-circle one in km times the detour factor."""
+    if instance["distance"] is not None:
+        return instance["distance"][customers, sites]
+    ends = zip(
+        _on_globe(instance, "customer", customers), _on_globe(instance, "site", sites), strict=True
+    )
+    chord = np.sqrt(sum((here - there) ** 2 for here, there in ends))
+    return 2 * EARTH_RADIUS_KM * instance["detour_factor"] * np.arcsin(np.minimum(chord / 2, 1.0))
+
+
+def _on_globe(instance: Instance, dim: str, index: Any) -> tuple[Floats, Floats, Floats]:
+    latitude = np.radians(instance[f"{dim}_latitude"][index])
+    longitude = np.radians(instance[f"{dim}_longitude"][index])
+    ring = np.cos(latitude)
+    return ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)

@@ -1,0 +1,97 @@
+"""An instance as the solvers see it: whole-customer costs, and every limit made explicit."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from sscga.core.arrays import Flags, Floats, Ints
+from sscga.core.instance import Instance
+from sscga.core.plan import TOLERANCE, Flows, Plan
+from sscga.models.carbon_cap.instance import LANE
+from sscga.models.carbon_cap.lanes import lane_rates
+
+_LANES_PER_BLOCK = 250_000
+_MOST_LANES_KEPT = 2_000_000
+
+
+class Network:
+    """Costs include the price of carbon. A limit that the instance does not set is infinite."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.sites, self.customers = instance.size("site"), instance.size("customer")
+        self.demand: Floats = instance["demand"]
+        self.fixed_emission: Floats = instance["fixed_emission"]
+        self.fixed_cost: Floats = (
+            instance["fixed_cost"] + instance["carbon_price"] * self.fixed_emission
+        )
+        self.forced_open: Flags = instance["forced_open"]
+        self.forced_closed: Flags = instance["forced_closed"]
+        self.split = instance["sourcing"] == "split"
+        self.cap: float = np.inf if instance["ghg_cap"] is None else instance["ghg_cap"]
+        usable = int((~self.forced_closed).sum())
+        self.min_open: int = max(1, instance["min_open"] or 0)
+        self.max_open: int = usable if instance["max_open"] is None else instance["max_open"]
+        self.max_open = min(self.max_open, usable)
+        limited = instance["capacitated"] and instance["capacity"] is not None
+        self.capacity: Floats = instance["capacity"] if limited else np.full(self.sites, np.inf)
+
+    @property
+    def capped(self) -> bool:
+        return self.cap < np.inf
+
+    @property
+    def allowance(self) -> float:
+        """The cap with room for rounding error, though less than the evaluator grants."""
+        return self.cap * (1 + TOLERANCE / 100)
+
+    @property
+    def capacitated(self) -> bool:
+        """Whether some capacity could bind."""
+        return bool((self.capacity < self.demand.sum()).any())
+
+    @cached_property
+    def matrices(self) -> tuple[Floats, Floats]:
+        """Cost and emission, [customer, site], of serving a whole customer; infinite if barred."""
+        return self._look_up(slice(None), np.arange(self.sites))
+
+    def blocks(self, sites: Ints | None = None) -> Iterator[tuple[slice, Floats, Floats]]:
+        """The columns ``sites`` of the matrices, a few customers at a time, in bounded memory."""
+        columns = np.arange(self.sites) if sites is None else sites
+        height = max(1, _LANES_PER_BLOCK // max(1, len(columns)))
+        for first in range(0, self.customers, height):
+            rows = slice(first, min(first + height, self.customers))
+            if self.sites * self.customers > _MOST_LANES_KEPT:
+                yield rows, *self._look_up(rows, columns)
+            else:
+                cost, emission = self.matrices
+                yield rows, cost[rows].take(columns, axis=1), emission[rows].take(columns, axis=1)
+
+    def plan(self, is_open: Flags, site: Ints, customer: Ints, share: Floats) -> Plan:
+        """The plan in which each ``site`` serves that ``share`` of its ``customer``."""
+        flows = Flows(site, customer, share * self.demand[customer])
+        return Plan({"site": np.flatnonzero(is_open)}, {LANE.name: flows})
+
+    def _look_up(self, rows: slice, sites: Ints) -> tuple[Floats, Floats]:
+        customers = np.arange(self.customers)[rows, None]
+        unit_cost, unit_emission, service_cost = lane_rates(self.instance, customers, sites)
+        demand = self.demand[customers]
+        emission = demand * (unit_emission + self.instance["site_emission"][sites])
+        cost = demand * unit_cost + service_cost
+        if self.instance["carbon_price"]:
+            cost += self.instance["carbon_price"] * emission
+        barred = np.isnan(cost) | self.forced_closed[sites]
+        cost[barred] = emission[barred] = np.inf
+        return cost, emission
+
+
+def emissions_as_cost(instance: Instance) -> Instance:
+    """The uncapped twin whose cheapest plan is this instance's cleanest."""
+    # Multiplying by zero keeps the NaN that bars a lane.
+    costs = ("fixed_cost", "unit_cost", "service_cost", "cost_per_km")
+    free = {name: 0.0 * instance[name] for name in costs if instance[name] is not None}
+    return replace(
+        instance, values={**instance.values, **free, "carbon_price": 1.0, "ghg_cap": None}
+    )

@@ -1,0 +1,84 @@
+"""The ``kernel`` decorator: Numba, with a cache that is never stale and a clock that pauses."""
+
+import hashlib
+import os
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from platformdirs import user_cache_path
+
+from sscga.core.clock import CLOCK
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Sums may be reordered, so that loops vectorise; infinities keep their meaning.
+_FAST_MATH = {"reassoc", "nsz"}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function on its first call. It releases the GIL, and x / 0 is infinite."""
+    folder = _cache_folder(function.__module__)
+    # Numba reads this setting when it wraps a function, and has no argument for it.
+    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        compiled = numba.njit(
+            cache=folder is not None,
+            nogil=True,
+            error_model="numpy",
+            fastmath=_FAST_MATH,
+            no_cfunc_wrapper=True,
+        )(function)
+    finally:
+        numba.config.CACHE_DIR = before
+    return cast(Function, compiled)
+
+
+@cache
+def _fingerprint(module_name: str) -> str:
+    """A hash of a module and of those whose kernels it imports, which Numba's own key misses."""
+    module = sys.modules[module_name]
+    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes() + Path(__file__).read_bytes())
+    homes = {item.__module__ for item in vars(module).values() if hasattr(item, "py_func")}
+    for home in sorted(homes - {module_name}):
+        digest.update(_fingerprint(home).encode())
+    return digest.hexdigest()[:16]
+
+
+@cache
+def _cache_folder(module_name: str) -> Path | None:
+    """A writable folder outside the install, or None if there is none."""
+    root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("sscga"))
+    folder = root / f"{module_name}-{_fingerprint(module_name)}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder
+
+
+class _PauseClock(event.Listener):
+    def on_start(self, _: object) -> None:
+        CLOCK.pause()
+
+    def on_end(self, _: object) -> None:
+        CLOCK.resume()
+
+
+class _AnnounceCompiling(event.Listener):
+    def on_start(self, _: object) -> None:
+        CLOCK.on_compile()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+# The compiler lock is held both to compile a kernel and to load one from the cache.
+event.register("numba:compiler_lock", _PauseClock())
+event.register("numba:compile", _AnnounceCompiling())

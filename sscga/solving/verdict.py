@@ -1,0 +1,62 @@
+"""Put a solver's outcome before the evaluator, and word the result."""
+
+from typing import Any
+
+from sscga.core.errors import SolverError
+from sscga.core.instance import Instance
+from sscga.core.model import Outcome
+from sscga.core.plan import Evaluation, Plan, exceeds
+from sscga.core.result import name_plan
+
+# How far a solver's own arithmetic may put its bound above the evaluator's objective.
+_BOUND_SLACK = 1e-6
+
+
+def verdict(instance: Instance, outcome: Outcome) -> dict[str, Any]:
+    """The entries of a result that describe its status and its plan or front."""
+    entries: dict[str, Any] = {"notes": list(outcome.notes)}
+    if outcome.front:
+        entries["front"] = [front_point(instance, plan) for plan in outcome.front]
+        entries["status"] = "optimal" if outcome.proved else "feasible"
+    if outcome.plan is not None:
+        return entries | _plan_entries(instance, outcome, outcome.plan)
+    if outcome.front:
+        return entries
+    if outcome.proved:
+        return entries | {"status": "infeasible"}
+    return entries | {"status": "unknown", "bound": outcome.bound}
+
+
+def front_point(instance: Instance, plan: Plan) -> dict[str, Any]:
+    evaluation = _accepted(instance, plan)
+    scores = {"cost": evaluation.cost, "emissions": evaluation.emissions}
+    return scores | {"social": evaluation.social} | name_plan(instance, plan)
+
+
+def _accepted(instance: Instance, plan: Plan) -> Evaluation:
+    evaluation = instance.model.evaluate(instance, plan)
+    if evaluation.violations:
+        raise SolverError(f"the solver's plan failed the check: {evaluation.violations[0]}")
+    return evaluation
+
+
+def _plan_entries(instance: Instance, outcome: Outcome, plan: Plan) -> dict[str, Any]:
+    evaluation = _accepted(instance, plan)
+    objective, bound, gap = evaluation.objective, outcome.bound, None
+    if objective is not None and bound is not None:
+        if bound > objective + _BOUND_SLACK * max(abs(objective), 1.0):
+            raise SolverError(f"the solver's bound {bound} is above its plan's {objective}")
+        gap = (objective - bound) / abs(objective) if objective else None
+    closed = objective is not None and bound is not None and not exceeds(objective, bound)
+    optimal = outcome.proved or closed
+    return name_plan(instance, plan) | {
+        "status": "optimal" if optimal else "feasible",
+        "objective": objective,
+        "bound": objective if optimal else bound,
+        "gap": 0.0 if optimal else gap,
+        "emissions": evaluation.emissions,
+        "cost_parts": {part: float(value) for part, value in evaluation.cost_parts.items()},
+        "emission_parts": {part: float(value) for part, value in evaluation.emission_parts.items()},
+        "loads": [load._asdict() for load in evaluation.loads],
+        "notes": [*outcome.notes, *evaluation.notes],
+    }

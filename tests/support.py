@@ -1,0 +1,26 @@
+"""What the tests of every part share."""
+
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+import sscga
+
+CASES = Path(__file__).parent / "cases"
+EXPECTED = json.loads((CASES / "expected.json").read_text())
+
+
+def case(name):
+    """One of the instances in tests/cases."""
+    fields = json.loads((CASES / f"{name}.json").read_text())
+    return sscga.build(fields.pop("model"), **fields)
+
+
+def public_file(name):
+    """A public benchmark file from the folder that SSCGA_DATA names; skips the test without it."""
+    folder = os.environ.get("SSCGA_DATA")
+    if not folder:
+        pytest.skip("SSCGA_DATA is not set")
+    return Path(folder) / name
