@@ -1,0 +1,20 @@
+"""The ``sscga`` command. Each command parses, calls the API and prints.
+
+Command modules import the rest of the package only when they run, so that ``--help`` is instant.
+"""
+
+import io
+import sys
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A name that the terminal cannot show must not cost the user the answer.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        from sscga.cli.app import app
+
+        app(prog_name="sscga")
+    except KeyboardInterrupt:
+        sys.exit(130)
