@@ -1,0 +1,213 @@
+"""The transportation problem, solved exactly, for few sources and many sinks.
+
+Each source has a price, and each sink buys only where cost plus price is least. Flow then moves
+along shortest paths between the sources, and prices follow, until no source is overloaded and
+only full ones charge. Good prices to start from leave little to move.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sscga.core.arrays import Flags, Floats, Ints
+from sscga.search.jit import kernel
+
+# A source this close to its capacity, relative to it, is exactly full.
+_ROUNDING = 1e-11
+
+
+class _Market(NamedTuple):
+    """``buyers[source, :count[source]]`` are the sinks that a source supplies.
+
+    Of those, ``mover[source, other]`` is the cheapest to hand over, at ``extra[source, other]``.
+    """
+
+    cost: Floats
+    flow: Floats
+    load: Floats
+    buyers: Ints
+    count: Ints
+    extra: Floats
+    mover: Ints
+    settled: Flags
+
+
+@kernel
+def transport(
+    cost: Floats, demand: Floats, capacity: Floats, price: Floats, flow: Floats, cutoff: float
+) -> float:
+    """Fill ``flow[sink, source]`` at least ``cost[sink, source]`` a unit, and return the total.
+
+    An infinite cost forbids a lane. ``price`` holds the duals of the capacities: any guess on
+    entry (zeros will do), the optimal ones on return. A source without capacity is ignored and
+    keeps its price. The total is infinite if demand cannot be met, or as soon as it is known to
+    exceed ``cutoff``.
+    """
+    sinks, sources = cost.shape
+    market = _Market(
+        cost,
+        flow,
+        np.zeros(sources),
+        np.empty((sources, sinks), np.int64),
+        np.zeros(sources, np.int64),
+        np.empty((sources, sources)),
+        np.empty((sources, sources), np.int64),
+        np.empty(sources, np.bool_),
+    )
+    total = _buy_cheapest(market, demand, capacity, price)
+    if total == np.inf:
+        return np.inf
+    load, distance = market.load, np.empty(sources)
+    parent, via = np.empty(sources, np.int64), np.empty(sources, np.int64)
+    for turn in range(2 * sources):
+        root, shedding = turn % sources, turn < sources
+        while capacity[root] > 0 and (shedding or price[root] > 0):
+            wanted = load[root] - capacity[root] if shedding else capacity[root] - load[root]
+            if wanted <= _ROUNDING * capacity[root]:
+                break
+            if total + _overload_value(load, capacity, price) > cutoff:
+                return np.inf
+            end = _shortest_path(market, capacity, price, root, shedding, distance, parent, via)
+            if end < 0:
+                return np.inf
+            amount = min(wanted, capacity[end] - load[end]) if shedding else wanted
+            total += _push(market, end, shedding, amount, parent, via)
+    return total if total <= cutoff else np.inf
+
+
+@kernel
+def _buy_cheapest(market: _Market, demand: Floats, capacity: Floats, price: Floats) -> float:
+    cost, flow, extra = market.cost, market.flow, market.extra
+    for source in range(len(price)):
+        price[source] = max(price[source], 0.0) if capacity[source] < np.inf else 0.0
+        for other in range(len(price)):
+            extra[source, other] = np.inf
+    total = 0.0
+    for sink in range(len(demand)):
+        least, chosen = np.inf, -1
+        for source in range(len(price)):
+            flow[sink, source] = 0.0
+            if cost[sink, source] + price[source] < least and capacity[source] > 0:
+                least, chosen = cost[sink, source] + price[source], source
+        if demand[sink] > 0:
+            if chosen < 0:
+                return np.inf
+            _add(market, sink, chosen, demand[sink])
+            total += demand[sink] * cost[sink, chosen]
+    return total
+
+
+@kernel
+def _overload_value(load: Floats, capacity: Floats, price: Floats) -> float:
+    """What to add to the cost of the present flows to get a lower bound."""
+    value = 0.0
+    for source in range(len(load)):
+        if price[source] > 0:
+            value += price[source] * (load[source] - capacity[source])
+    return value
+
+
+@kernel
+def _shortest_path(
+    market: _Market,
+    capacity: Floats,
+    price: Floats,
+    root: int,
+    shedding: bool,
+    distance: Floats,
+    parent: Ints,
+    via: Ints,
+) -> int:
+    """Dijkstra from ``root``: update the prices and return the path's far end, or -1.
+
+    A root that sheds load looks for a source with room. One that draws load looks for the source
+    whose price falls to zero first.
+    """
+    load, extra, mover, settled = market.load, market.extra, market.mover, market.settled
+    for source in range(len(price)):
+        distance[source], settled[source] = np.inf, capacity[source] <= 0
+    distance[root], parent[root] = 0.0, -1
+    node, reach, end, length = root, 0.0, -1, np.inf
+    while reach < length:
+        settled[node] = True
+        if shedding and load[node] < capacity[node] * (1 - _ROUNDING):
+            end, length = node, reach
+            break
+        if not shedding and reach + price[node] < length:
+            end, length = node, reach + price[node]
+        nearest, least = -1, np.inf
+        for other in range(len(price)):
+            if settled[other]:
+                continue
+            giver, taker = (node, other) if shedding else (other, node)
+            step = max(extra[giver, taker] + price[taker] - price[giver], 0.0)
+            if reach + step < distance[other]:
+                distance[other], parent[other], via[other] = reach + step, node, mover[giver, taker]
+            if distance[other] < least:
+                nearest, least = other, distance[other]
+        node, reach = nearest, least
+    if end < 0:
+        return end
+    for source in range(len(price)):
+        if distance[source] < length:
+            change = length - distance[source]
+            price[source] = max(price[source] + (change if shedding else -change), 0.0)
+    if not shedding:
+        price[end] = 0.0
+    return end
+
+
+@kernel
+def _push(
+    market: _Market, end: int, shedding: bool, amount: float, parent: Ints, via: Ints
+) -> float:
+    """Move as much of ``amount`` as the path allows, and return the change in cost."""
+    node = end
+    while parent[node] >= 0:
+        amount = min(amount, market.flow[via[node], parent[node] if shedding else node])
+        node = parent[node]
+    node, change = end, 0.0
+    while parent[node] >= 0:
+        sink = via[node]
+        giver, taker = (parent[node], node) if shedding else (node, parent[node])
+        _add(market, sink, taker, amount)
+        _take(market, sink, giver, amount)
+        change += amount * (market.cost[sink, taker] - market.cost[sink, giver])
+        node = parent[node]
+    return change
+
+
+@kernel
+def _add(market: _Market, sink: int, source: int, amount: float) -> None:
+    cost, flow, load, buyers, count, extra, mover, _ = market
+    if flow[sink, source] == 0:
+        buyers[source, count[source]] = sink
+        count[source] += 1
+        for other in range(len(load)):
+            if cost[sink, other] - cost[sink, source] < extra[source, other]:
+                extra[source, other] = cost[sink, other] - cost[sink, source]
+                mover[source, other] = sink
+    flow[sink, source] += amount
+    load[source] += amount
+
+
+@kernel
+def _take(market: _Market, sink: int, source: int, amount: float) -> None:
+    cost, flow, load, buyers, count, extra, mover, _ = market
+    load[source] -= amount
+    if flow[sink, source] - amount > 1e-3 * _ROUNDING * amount:
+        flow[sink, source] -= amount
+        return
+    flow[sink, source] = 0.0
+    count[source] -= 1
+    for slot in range(count[source]):
+        if buyers[source, slot] == sink:
+            buyers[source, slot] = buyers[source, count[source]]
+    for other in range(len(load)):
+        if mover[source, other] == sink and other != source:
+            extra[source, other] = np.inf
+            for slot in range(count[source]):
+                buyer = buyers[source, slot]
+                if cost[buyer, other] - cost[buyer, source] < extra[source, other]:
+                    extra[source, other] = cost[buyer, other] - cost[buyer, source]
+                    mover[source, other] = buyer
