@@ -1,0 +1,1 @@
+"""Remanufacturing sites that send out exactly what they collect (Rodrigues and Mateus)."""
