@@ -1,76 +1,100 @@
 """Solve a program with one of the solvers that OR-Tools bundles."""
 
-from dataclasses import dataclass
-from datetime import timedelta
-
-import numpy as np
-from ortools.math_opt import model_pb2
-from ortools.math_opt.python import mathopt
+import math
+from collections.abc import Callable
+from dataclasses import replace
 
 from sscga.core.arrays import Floats
+from sscga.core.clock import CLOCK
+from sscga.core.errors import SolverError
+from sscga.core.plan import exceeds
 from sscga.core.run import Run
-from sscga.mip.program import Program
+from sscga.mip.child import Child, acquire
+from sscga.mip.program import Program, Solution
 
-_SOLVERS = {
-    "highs": mathopt.SolverType.HIGHS,
-    "scip": mathopt.SolverType.GSCIP,
-    "cp-sat": mathopt.SolverType.CP_SAT,
-}
-BACKENDS = tuple(_SOLVERS)
+__all__ = ["BACKENDS", "Solution", "follow", "optimise"]
 
-
-@dataclass(frozen=True)
-class Solution:
-    """The best values found, a valid bound, and whether they are optimal or none can exist."""
-
-    values: Floats | None
-    bound: float | None
-    proved: bool
+BACKENDS = ("highs", "scip", "cp-sat")
 
 
 def optimise(program: Program, backend: str, run: Run, node_limit: int | None = None) -> Solution:
-    """Minimise within the time that ``run`` has left. A node limit keeps the answer repeatable."""
-    model = mathopt.Model.from_model_proto(_proto(program))
-    parameters = mathopt.SolveParameters(
-        relative_gap_tolerance=0.0,
-        absolute_gap_tolerance=0.0,
-        random_seed=run.seed,
-        node_limit=node_limit,
-        threads=None if backend == "highs" else run.threads,
-        time_limit=None if run.time_limit is None else timedelta(seconds=run.seconds_left),
-    )
-    result = mathopt.solve(model, _SOLVERS[backend], params=parameters)
-    reasons = mathopt.TerminationReason
-    proved = result.termination.reason in (
-        reasons.OPTIMAL,
-        reasons.INFEASIBLE,
-        reasons.INFEASIBLE_OR_UNBOUNDED,
-    )
-    values = None
-    if result.has_primal_feasible_solution():
-        values = np.array(result.variable_values(list(model.variables())))
-        values = np.clip(np.where(program.integer, values.round(), values), 0, program.upper)
-    bound = result.termination.objective_bounds.dual_bound
-    if backend == "cp-sat" and not program.integer.all():
-        return Solution(values, None, False)
-    return Solution(values, bound if np.isfinite(bound) else None, proved)
+    """Minimise within the time that ``run`` has left. A node limit keeps the answer repeatable.
+
+    The program may be a mere part of the run's problem, so nothing is recorded in ``run``.
+    """
+    own = run.aside(target=run.target)
+
+    def accept(values: Floats) -> None:
+        own.improve(float(program.cost @ values))
+
+    return follow(program, backend, own, accept, node_limit)
 
 
-def _proto(program: Program) -> model_pb2.ModelProto:
-    proto = model_pb2.ModelProto()
-    columns, rows = len(program.cost), len(program.row_low)
-    proto.variables.ids.extend(range(columns))
-    proto.variables.lower_bounds.extend([0.0] * columns)
-    proto.variables.upper_bounds.extend(program.upper.tolist())
-    proto.variables.integers.extend(program.integer.tolist())
-    priced = np.flatnonzero(program.cost)
-    proto.objective.linear_coefficients.ids.extend(priced.tolist())
-    proto.objective.linear_coefficients.values.extend(program.cost[priced].tolist())
-    proto.linear_constraints.ids.extend(range(rows))
-    proto.linear_constraints.lower_bounds.extend(program.row_low.tolist())
-    proto.linear_constraints.upper_bounds.extend(program.row_high.tolist())
-    matrix = program.matrix().tocoo()
-    proto.linear_constraint_matrix.row_ids.extend(matrix.row.tolist())
-    proto.linear_constraint_matrix.column_ids.extend(matrix.col.tolist())
-    proto.linear_constraint_matrix.coefficients.extend(matrix.data.tolist())
-    return proto
+def follow(
+    program: Program,
+    backend: str,
+    run: Run,
+    on_values: Callable[[Floats], None],
+    node_limit: int | None = None,
+) -> Solution:
+    """Minimise, raising the bound of ``run`` and showing each better solution to ``on_values``."""
+    best = Solution(None, None, False)
+    if run.halted:
+        return best
+    child, kind = acquire(run.threads), "silence"
+    options = {"backend": backend, "seed": run.seed, "threads": run.threads}
+    try:
+        _await_start(child, run)
+        if child.ready:
+            child.send((program, options | {"node_limit": node_limit}, run.seconds_left))
+        while kind != "done" and not _must_stop(run):
+            kind, news = child.receive()
+            if kind == "failed":
+                return _after_failure(best, f"The {backend} solver failed: {news}")
+            if kind == "news" and news.values is not None:
+                on_values(news.values)
+            if kind != "silence":
+                best = news if kind == "done" else _updated(best, news, program)
+                run.raise_bound(-math.inf if best.bound is None else best.bound)
+    finally:
+        if kind == "done":
+            child.release()
+        else:
+            child.stop()
+    return best
+
+
+def _await_start(child: Child, run: Run) -> None:
+    """Loading OR-Tools is no more a part of the search than compiling is."""
+    if child.ready:
+        return
+    CLOCK.pause()
+    try:
+        while not child.ready and not run.interrupt.is_set():
+            kind, cause = child.receive()
+            if kind == "failed":
+                raise SolverError(f"OR-Tools could not be loaded: {cause}")
+            child.ready = kind == "ready"
+    finally:
+        CLOCK.resume()
+
+
+def _must_stop(run: Run) -> bool:
+    """At its time limit a solver has a moment to stop by itself and hand in its last bound."""
+    if run.time_limit is None or run.seconds_left or run.interrupt.is_set():
+        return run.halted
+    return run.seconds > run.time_limit + min(max(0.02, 0.03 * run.time_limit), 1.0)
+
+
+def _updated(best: Solution, news: Solution, program: Program) -> Solution:
+    if news.values is None:
+        return replace(best, bound=news.bound)
+    refuted = best.bound is not None and exceeds(best.bound, program.cost @ news.values)
+    return Solution(news.values, None if refuted else best.bound, False)
+
+
+def _after_failure(best: Solution, message: str) -> Solution:
+    """A breakdown does not cost the user the solution found before it."""
+    if best.values is None:
+        raise SolverError(message)
+    return replace(best, note=message)

@@ -1,6 +1,7 @@
 """A mixed-integer linear program to minimise, built from arrays."""
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,19 @@ from scipy import sparse
 from sscga.core.arrays import Floats, Ints
 
 Term = tuple[Any, Ints]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The best values found, a valid bound, and whether they are optimal or none can exist.
+
+    ``note`` says why a solver that was not cut short still proved nothing.
+    """
+
+    values: Floats | None
+    bound: float | None
+    proved: bool
+    note: str | None = None
 
 
 class Program:
@@ -26,12 +40,12 @@ class Program:
         self.row_low, self.row_high = np.empty(0), np.empty(0)
         self.column_blocks: list[tuple[str, tuple[int, ...]]] = []
         self.row_blocks: list[tuple[str, tuple[int, ...]]] = []
-        self._entries: list[tuple[Floats, Ints, Ints]] = []
+        self._entries: list[tuple[Floats, Ints, Ints]] = [(np.empty(0), *np.empty((2, 0), int))]
 
     def variables(self, name: str, cost: Any, *, upper: Any = 1.0, integer: bool = False) -> Ints:
-        """Variables from 0 to ``upper``, shaped like ``cost``. A NaN cost fixes one at zero."""
+        """Variables from 0 to ``upper``, shaped like ``cost``, or zero if it is not finite."""
         cost = np.asarray(cost, float)
-        barred = np.isnan(cost)
+        barred = ~np.isfinite(cost)
         columns = len(self.cost) + np.arange(cost.size).reshape(cost.shape)
         self.cost = np.append(self.cost, np.where(barred, 0.0, cost))
         self.upper = np.append(self.upper, np.where(barred, 0.0, upper))

@@ -1,0 +1,181 @@
+"""Hold a solver to the evaluators' tolerance, which is a thousand times finer than its own."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from sscga.core.arrays import Floats
+from sscga.core.errors import SolverError
+from sscga.core.plan import exceeds
+from sscga.mip import native
+from sscga.mip.problem import Problem
+from sscga.mip.program import Program, Solution
+from sscga.mip.scaling import Scaled, integral, well_scaled
+
+# A finer tolerance is slower and less stable, so it is used only when a coarser one has failed.
+_TOLERANCES = (1e-7, 1e-9, 1e-10)
+# How far a floating-point solver's bound may be off, in its own units of cost.
+_BOUND_ERROR = 1e-7
+_DUST = 1e-11
+_GRID_GAP = 1e-4
+_MARGIN = 1e-6
+
+_ON_A_GRID = "CP-SAT has no continuous variables, so it proves nothing here; highs and scip can."
+_TOO_FINE = "The data are finer than the solver's precision, so it could not finish the proof."
+
+
+def solve(
+    program: Program, settings: native.Settings, report: Callable[[Solution], None]
+) -> Solution:
+    """Solve, and ``report`` each better solution or bound on the way."""
+    whole = Problem.of(program)
+    free = whole.upper > 0
+
+    def restored(solution: Solution) -> Solution:
+        if solution.values is None:
+            return solution
+        values = np.zeros(len(free))
+        values[free] = solution.values
+        return replace(solution, values=values)
+
+    search = _Search(whole.only(free), settings, lambda news: report(restored(news)))
+    return restored(search.run())
+
+
+class _Search:
+    """Keeps the best values that pass the true problem's test, and the best bound valid for it."""
+
+    def __init__(
+        self, problem: Problem, settings: native.Settings, report: Callable[[Solution], None]
+    ) -> None:
+        self.problem, self.settings, self.report = problem, settings, report
+        self.values: Floats | None = None
+        self.objective, self.bound = math.inf, -math.inf
+        self.near_miss: Floats | None = None
+        self.polished: set[int] = set()
+
+    @property
+    def proved(self) -> bool:
+        if self.values is None:
+            return self.bound == math.inf
+        return not exceeds(self.objective, max(self.bound, self.problem.least_cost))
+
+    def run(self) -> Solution:
+        if not len(self.problem.cost):
+            feasible = not self.problem.contradictory
+            return Solution(np.empty(0), 0.0, True) if feasible else Solution(None, None, True)
+        note = self._with_whole_numbers() if self.settings.backend == "cp-sat" else self._floating()
+        bound = self.objective if self.proved else self.bound
+        return Solution(self.values, bound if math.isfinite(bound) else None, self.proved, note)
+
+    def _with_whole_numbers(self) -> str | None:
+        scaled = integral(self.problem)
+        if not scaled.relaxes:
+            self._attempt(scaled, gap=_GRID_GAP)
+            return None if self.proved else _ON_A_GRID
+        if not self._attempt(scaled) or self.proved:
+            return None
+        if not self._attempt(integral(self._without_huge_costs())) or self.proved:
+            return None
+        return self._give_up(integral)
+
+    def _floating(self) -> str | None:
+        for tolerance in _TOLERANCES:
+            try:
+                finished = self._attempt(
+                    well_scaled(self._without_huge_costs()), tolerance=tolerance
+                )
+            except SolverError:
+                if tolerance == _TOLERANCES[-1] and self.values is None and self.near_miss is None:
+                    raise
+            else:
+                if not finished or self.proved:
+                    return None
+        return self._give_up(well_scaled)
+
+    def _give_up(self, scale: Callable[[Problem], Scaled]) -> str | None:
+        """Settle for a solution that stays clear of the limits that the last one just broke."""
+        if self.near_miss is not None:
+            problem = self._without_huge_costs()
+            tight = problem.broken_rows(self.near_miss) & (problem.low < problem.high)
+            margin = _MARGIN * tight * problem.row_sizes(self.near_miss)
+            inside = replace(problem, low=problem.low + margin, high=problem.high - margin)
+            with suppress(SolverError):
+                self._attempt(replace(scale(inside), relaxes=False), tolerance=_TOLERANCES[1])
+        return None if self.proved else _TOO_FINE
+
+    def _without_huge_costs(self) -> Problem:
+        """Costs far above a known solution's drown out the rest. Lowering them only relaxes."""
+        if self.values is None or not self.objective:
+            return self.problem
+        ceiling = 100 * abs(self.objective) / np.minimum(self.problem.upper, 1)
+        return replace(self.problem, cost=np.minimum(self.problem.cost, ceiling))
+
+    def _attempt(self, scaled: Scaled, tolerance: float = _TOLERANCES[0], gap: float = 0.0) -> bool:
+        def on_bound(bound: float) -> None:
+            if scaled.relaxes:
+                self._raise_bound((bound - error) / scaled.cost_scale)
+
+        error = 0.0 if self.settings.backend == "cp-sat" else _BOUND_ERROR
+        listener = native.Listener(lambda values: self._offer(values, scaled), on_bound)
+        settings = replace(self.settings, tolerance=tolerance, gap=gap)
+        return native.solve(scaled.problem, settings, listener)
+
+    def _raise_bound(self, bound: float) -> None:
+        # A bound above a checked solution is the solver's mistake.
+        if bound > self.bound and not exceeds(bound, self.objective):
+            self.bound = bound
+            if bound < math.inf:
+                self.report(Solution(None, bound, False))
+
+    def _offer(self, found: Floats, scaled: Scaled) -> None:
+        problem = self.problem
+        values = _tidy(found, scaled)
+        mendable = not problem.integer.all()
+        on_a_grid = mendable and scaled.problem.integer.all()
+        if not on_a_grid and not problem.cost @ values < self.objective:
+            return
+        passed = self._keep(values)
+        if not passed:
+            self.near_miss = values
+        if mendable and (on_a_grid or not passed):
+            self._polish(values)
+
+    def _keep(self, values: Floats) -> bool:
+        """Tell whether the values pass, and keep them if they are also the best."""
+        if self.problem.broken_rows(values).any():
+            return False
+        objective = float(self.problem.cost @ values)
+        if objective < self.objective:
+            self.values, self.objective = values, objective
+            if exceeds(self.bound, objective):
+                self.bound = -math.inf
+            self.report(Solution(values, None, False))
+        return True
+
+    def _polish(self, values: Floats) -> None:
+        """Keep the integers, and find the best continuous values for them."""
+        integer = self.problem.integer
+        choice = hash(values[integer].tobytes())
+        if choice in self.polished:
+            return
+        self.polished.add(choice)
+        scaled = well_scaled(self.problem.given_integers(values))
+
+        def on_values(found: Floats) -> None:
+            mended = values.copy()
+            mended[~integer] = _tidy(found, scaled)
+            self._keep(mended)
+
+        settings = replace(self.settings, backend="glop", tolerance=_DUST)
+        with suppress(SolverError):
+            native.solve(scaled.problem, settings, native.Listener(on_values))
+
+
+def _tidy(found: Floats, scaled: Scaled) -> Floats:
+    """A solver's values in true units, with integers whole and rounding dust swept away."""
+    values = np.where(scaled.problem.integer, found.round(), found * (found > _DUST))
+    return np.clip(values, 0, scaled.problem.upper) * scaled.unit
