@@ -47,7 +47,9 @@ class Run:
     @property
     def closed(self) -> bool:
         """Whether the bound has met the best objective."""
-        return self.objective < math.inf and not exceeds(self.objective, self.bound)
+        return math.isfinite(self.objective - self.bound) and not exceeds(
+            self.objective, self.bound
+        )
 
     def over(self, iteration: int, settled: bool) -> bool:
         """The stopping rule of a search that has done ``iteration`` iterations.
