@@ -1,0 +1,209 @@
+"""A table as people save it, in a CSV file or on a sheet; and CSV files to open safely."""
+
+import csv
+import re
+from array import array
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, count, islice
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from sscga.core.arrays import Ints
+from sscga.core.errors import InputError
+from sscga.formats.numerals import shortest
+from sscga.formats.output import text_output
+from sscga.formats.text import FilePath, log, read_pieces, reading
+
+Cell: TypeAlias = str | float
+Row: TypeAlias = tuple[int, Sequence[Cell]]
+
+MOST_COLUMNS = 16_384
+MOST_CELLS = 100_000_000
+ROWS_TO_HEADER = 50
+
+_DELIMITERS = ",;\t|"
+_LONGEST_LINE = 10_000_000
+_BLOCK = 500
+# What a spreadsheet would run as a formula. An apostrophe in front makes it text.
+_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+
+
+@dataclass(frozen=True)
+class Column:
+    """Row ``r`` holds ``cells[codes[r]]``: a long table repeats few cells, so each is kept once."""
+
+    label: str
+    cells: list[Cell]
+    codes: Ints
+
+    def texts(self) -> list[str]:
+        texts = [cell_text(cell) for cell in self.cells]
+        return [texts[code] for code in self.codes]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The columns under a header. ``rows`` holds each row's number as a spreadsheet shows it."""
+
+    file: FilePath
+    columns: list[Column]
+    rows: Ints
+    sheet: str | None = None
+    delimiter: str | None = field(default=None, kw_only=True)
+
+    def place(self, row: int | None = None, column: Column | None = None) -> str:
+        parts = [
+            self.sheet and f"sheet {self.sheet}",
+            row is not None and f"row {self.rows[row]}",
+            column and f"column {column.label}",
+        ]
+        return ", ".join(part for part in parts if part)
+
+    def fault(self, cause: str, row: int | None = None, column: Column | None = None) -> InputError:
+        return InputError(cause, self.place(row, column), self.file)
+
+    def records(self) -> list[dict[str, str]]:
+        """Each row as text, by its headers in lower case with underscores for spaces."""
+        labels = ["_".join(column.label.lower().split()) for column in self.columns]
+        rows = zip(*(column.texts() for column in self.columns), strict=True)
+        return [dict(zip(labels, row, strict=True)) for row in rows]
+
+
+def squeezed(label: Cell) -> str:
+    """What two spellings of a header share: ``Fixed Cost`` and ``fixed_cost`` give the same."""
+    return re.sub(r"[\W_]+", "", cell_text(label).casefold())
+
+
+def cell_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else str(shortest(cell))
+
+
+def read_csv(path: FilePath, expected: Collection[str], encoding: str | None = None) -> Table:
+    """The table in a CSV file. The ``expected`` headers find its header row and its delimiter."""
+    with reading(path):
+        lines = _lines(read_pieces(path, encoding))
+        start = list(islice(lines, 4 * ROWS_TO_HEADER))
+        delimiter = _delimiter(start, expected)
+        rows = _csv_rows(chain(start, lines), delimiter)
+        return make_table(path, rows, expected, delimiter=delimiter)
+
+
+def write_csv(path: FilePath, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Write atomically. None is an empty cell, and no text can become a formula."""
+    with text_output(path) as stream:
+        writer = csv.writer(stream, lineterminator="\n")
+        writer.writerows([_defused(cell) for cell in row] for row in chain([header], rows))
+
+
+def make_table(
+    file: FilePath,
+    rows: Iterable[Row],
+    expected: Collection[str],
+    sheet: str | None = None,
+    delimiter: str | None = None,
+) -> Table:
+    """Find the header below any title, and gather the rows under it that are not empty."""
+    rows = (row for row in rows if _has_content(row[1]))
+    start = list(islice(rows, ROWS_TO_HEADER))
+    on_sheet = f"sheet {sheet}" if sheet else None
+    if not start:
+        raise InputError("the table is empty", on_sheet, file)
+    header = max(start, key=lambda row: _header_score(row[1], expected))
+    labels = [cell_text(cell).strip() for cell in header[1]]
+    if len(labels) > MOST_COLUMNS:
+        raise InputError(f"has more than the limit of {MOST_COLUMNS:,} columns", on_sheet, file)
+    body = _even_rows(chain(start[start.index(header) + 1 :], rows), labels, file, delimiter)
+
+    numbers, codes = array("i"), [array("i") for _ in labels]
+    seen: list[dict[Cell, int]] = [defaultdict(count().__next__) for _ in labels]
+    while block := list(islice(body, _BLOCK)):
+        numbers.extend(number for number, _ in block)
+        if len(numbers) * len(labels) > MOST_CELLS:
+            raise InputError(f"has more than the limit of {MOST_CELLS:,} cells", on_sheet, file)
+        for position, cells in enumerate(zip(*(cells for _, cells in block), strict=True)):
+            codes[position].extend(map(seen[position].__getitem__, cells))
+    columns = [
+        Column(label, [_trimmed(cell, delimiter) for cell in cells], np.asarray(column))
+        for label, cells, column in zip(labels, seen, codes, strict=True)
+    ]
+    return Table(file, columns, np.asarray(numbers), sheet, delimiter=delimiter)
+
+
+def _has_content(cells: Sequence[Cell]) -> bool:
+    return any(not isinstance(cell, str) or cell.strip() for cell in cells)
+
+
+def _header_score(cells: Sequence[Cell], expected: Collection[str]) -> tuple[int, int]:
+    """Most expected headers wins; failing any, the widest row does, to be quoted in the error."""
+    labels = {squeezed(cell) for cell in cells[:MOST_COLUMNS]} - {""}
+    matches = len(labels & {squeezed(label) for label in expected})
+    return matches, 0 if matches else len(labels)
+
+
+def _even_rows(
+    rows: Iterable[Row], labels: list[str], file: FilePath, delimiter: str | None
+) -> Iterator[Row]:
+    """Rows as wide as the header. In a CSV file, another width hints that cells have shifted."""
+    width, warned = len(labels), False
+    named = max(position for position, label in enumerate(labels, 1) if label)
+    for number, cells in rows:
+        if len(cells) == named == width:
+            yield number, cells
+            continue
+        if delimiter and str(cells[0]).startswith("#") and not _has_content(cells[1:]):
+            continue
+        if delimiter and _has_content(cells[named:]):
+            cause = f"has more cells than the header's {named}"
+            hint = f"put quotes around a name or number that holds {delimiter!r}"
+            raise InputError(f"{cause}; {hint}", f"row {number}", file)
+        if delimiter and len(cells) < named and not warned:
+            log.warning("%s: row %d is shorter than the header; the rest is empty", file, number)
+            warned = True
+        yield number, [*cells[:width], *[""] * (width - len(cells))]
+
+
+def _lines(pieces: Iterable[str]) -> Iterator[str]:
+    unfinished = ""
+    for piece in pieces:
+        *lines, unfinished = (unfinished + piece).split("\n")
+        if len(unfinished) > _LONGEST_LINE:
+            raise InputError(f"has a line longer than the limit of {_LONGEST_LINE:,} characters")
+        yield from (line + "\n" for line in lines)
+    yield unfinished
+
+
+def _delimiter(lines: list[str], expected: Collection[str]) -> str:
+    def score(delimiter: str) -> tuple[int, int]:
+        rows = (line.split(delimiter, MOST_COLUMNS) for line in lines)
+        return max(_header_score(cells, expected) for cells in rows)
+
+    return max(_DELIMITERS, key=score)
+
+
+def _csv_rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
+    # Strict, or a quote that is never closed would swallow the rows below it.
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    number = 0
+    try:
+        for number, cells in enumerate(reader, 1):
+            yield number, cells
+    except csv.Error as error:
+        cause = f"a quote is misplaced or never closed ({error})"
+        raise InputError(cause, f"row {number + 1}") from None
+
+
+def _trimmed(cell: Cell, delimiter: str | None) -> Cell:
+    if not isinstance(cell, str):
+        return cell
+    text = cell.strip().strip("\ufeff\u200b")
+    return text[1:] if delimiter and text[:1] == "'" and _FORMULA.match(text) else text
+
+
+def _defused(cell: Any) -> Any:
+    if isinstance(cell, str):
+        # The csv module would leave a lone carriage return unquoted, which ends the row.
+        return ("'" + cell if _FORMULA.match(cell) else cell).replace("\r", "\n")
+    return cell

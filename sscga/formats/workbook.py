@@ -1,0 +1,122 @@
+"""Excel workbooks: the one place that talks to openpyxl."""
+
+import re
+import warnings
+import zipfile
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from openpyxl import Workbook, load_workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
+
+from sscga.core.errors import InputError
+from sscga.formats.output import atomic
+from sscga.formats.sheets import Cell, Row, Table, make_table
+from sscga.formats.text import FilePath, check_size, reading
+
+MOST_ROWS = 1_048_576
+_LONGEST_TEXT = 32_767
+
+
+def sheet_names(path: FilePath) -> list[str]:
+    with _opened(path) as book:
+        return [sheet.title for sheet in book.worksheets]
+
+
+def read_sheet(path: FilePath, name: str, expected: Collection[str]) -> Table:
+    with _opened(path) as formulas, _opened(path, data_only=True) as values:
+        return make_table(path, _rows(formulas[name], values[name]), expected, sheet=name)
+
+
+def write_workbook(
+    path: FilePath, sheets: Mapping[str, tuple[Sequence[str], Iterable[Sequence[Any]]]]
+) -> None:
+    """Write a header and rows to each sheet, atomically. Text stays text, never a formula."""
+    book = Workbook(write_only=True)
+    with atomic(path) as temporary:
+        try:
+            for name, (header, rows) in sheets.items():
+                _fill(book.create_sheet(name), header, rows, path)
+        finally:
+            # Saving is the only way to make openpyxl close and remove its scratch files.
+            book.save(temporary)
+
+
+@contextmanager
+def _opened(path: FilePath, data_only: bool = False) -> Iterator[Workbook]:
+    with reading(path), Path(path).open("rb") as stream, warnings.catch_warnings():
+        # openpyxl warns of each feature that it would lose on saving, which we never do.
+        warnings.simplefilter("ignore")
+        try:
+            unpacked = sum(part.file_size for part in zipfile.ZipFile(stream).infolist())
+            check_size(unpacked, Path(path).stat().st_size)
+            with closing(load_workbook(stream, read_only=True, data_only=data_only)) as book:
+                yield book
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:
+            # A damaged workbook fails in zipfile, the XML parser or openpyxl, each in its own way.
+            raise InputError(f"is cut off, damaged or not an .xlsx workbook ({error})") from None
+
+
+def _rows(formulas: Any, values: Any) -> Iterator[Row]:
+    """The rows of a sheet, each formula replaced by the value that was saved with it."""
+    # Some programs record a wrong extent, which would hide rows.
+    formulas.reset_dimensions()
+    values.reset_dimensions()
+    calculated = enumerate(values.iter_rows(), 1)
+    for number, cells in enumerate(formulas.iter_rows(), 1):
+        if number > MOST_ROWS:
+            raise InputError(f"has more than a sheet's limit of {MOST_ROWS:,} rows")
+        if any(cell.data_type == "f" for cell in cells):
+            saved = next(row for position, row in calculated if position == number)
+            cells = [
+                formula if value.value is None and value.data_type == "n" else value
+                for formula, value in zip(cells, saved, strict=True)
+            ]
+        yield number, [_content(cell) for cell in cells]
+
+
+def _content(cell: Any) -> Cell:
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return str(value)
+    # A postcode is often the number 7 formatted as 00007; long codes do not fit in a float.
+    if isinstance(value, int) and (abs(value) > 2**53 or re.fullmatch("00+", cell.number_format)):
+        return str(value).zfill(cell.number_format.count("0"))
+    return float(value)
+
+
+def _fill(sheet: Any, header: Sequence[str], rows: Iterable[Sequence[Any]], path: FilePath) -> None:
+    sheet.freeze_panes = "A2"
+    for position, label in enumerate(header, 1):
+        sheet.column_dimensions[get_column_letter(position)].width = max(18, len(label) + 3)
+    for number, row in enumerate(chain([header], rows), 1):
+        if number > MOST_ROWS:
+            cause = f"{sheet.title} needs more than a sheet's {MOST_ROWS:,} rows; write CSV or JSON"
+            raise InputError(cause, file=path)
+        cells = [_cell(sheet, value) for value in row]
+        for cell in cells if number == 1 else ():
+            cell.font = Font(bold=True)
+        sheet.append(cells)
+
+
+def _cell(sheet: Any, value: Any) -> Any:
+    if isinstance(value, str):
+        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value)[:_LONGEST_TEXT])
+        cell.data_type, cell.number_format = "s", "@"
+        return cell
+    if isinstance(value, float) and float(f"{value:.16g}") != value:
+        # openpyxl keeps 16 digits of a number, and this one needs 17.
+        cell = WriteOnlyCell(sheet, repr(float(value)))
+        cell.data_type = "n"
+        return cell
+    return value
