@@ -29,6 +29,14 @@ class _Market(NamedTuple):
     count: Ints
     extra: Floats
     mover: Ints
+
+
+class _Paths(NamedTuple):
+    """A tree of shortest paths: each source is reached from its ``parent``, ``via`` a sink."""
+
+    distance: Floats
+    parent: Ints
+    via: Ints
     settled: Flags
 
 
@@ -52,40 +60,21 @@ def transport(
         np.zeros(sources, np.int64),
         np.empty((sources, sources)),
         np.empty((sources, sources), np.int64),
+    )
+    paths = _Paths(
+        np.empty(sources),
+        np.empty(sources, np.int64),
+        np.empty(sources, np.int64),
         np.empty(sources, np.bool_),
     )
-    total = _buy_cheapest(market, demand, capacity, price)
-    if total == np.inf:
-        return np.inf
-    load, distance = market.load, np.empty(sources)
-    parent, via = np.empty(sources, np.int64), np.empty(sources, np.int64)
-    for turn in range(2 * sources):
-        root, shedding = turn % sources, turn < sources
-        while capacity[root] > 0 and (shedding or price[root] > 0):
-            wanted = load[root] - capacity[root] if shedding else capacity[root] - load[root]
-            if wanted <= _ROUNDING * capacity[root]:
-                break
-            if total + _overload_value(load, capacity, price) > cutoff:
-                return np.inf
-            end = _shortest_path(market, capacity, price, root, shedding, distance, parent, via)
-            if end < 0:
-                return np.inf
-            amount = min(wanted, capacity[end] - load[end]) if shedding else wanted
-            total += _push(market, end, shedding, amount, parent, via)
-    return total if total <= cutoff else np.inf
-
-
-@kernel
-def _buy_cheapest(market: _Market, demand: Floats, capacity: Floats, price: Floats) -> float:
-    cost, flow, extra = market.cost, market.flow, market.extra
-    for source in range(len(price)):
+    for source in range(sources):
         price[source] = max(price[source], 0.0) if capacity[source] < np.inf else 0.0
-        for other in range(len(price)):
-            extra[source, other] = np.inf
+        for other in range(sources):
+            market.extra[source, other] = np.inf
     total = 0.0
-    for sink in range(len(demand)):
+    for sink in range(sinks):
         least, chosen = np.inf, -1
-        for source in range(len(price)):
+        for source in range(sources):
             flow[sink, source] = 0.0
             if cost[sink, source] + price[source] < least and capacity[source] > 0:
                 least, chosen = cost[sink, source] + price[source], source
@@ -94,6 +83,42 @@ def _buy_cheapest(market: _Market, demand: Floats, capacity: Floats, price: Floa
                 return np.inf
             _add(market, sink, chosen, demand[sink])
             total += demand[sink] * cost[sink, chosen]
+            # A crowded source is slow to search, so a price that is far too low is mended early.
+            crowded = market.load[chosen] > 2 * capacity[chosen]
+            if crowded:
+                total = _balance(market, paths, capacity, price, chosen, crowded, total, np.inf)
+        if total == np.inf:
+            return np.inf
+    for turn in range(2 * sources):
+        shedding = turn < sources
+        total = _balance(market, paths, capacity, price, turn % sources, shedding, total, cutoff)
+    return total if total <= cutoff else np.inf
+
+
+@kernel
+def _balance(
+    market: _Market,
+    paths: _Paths,
+    capacity: Floats,
+    price: Floats,
+    root: int,
+    shedding: bool,
+    total: float,
+    cutoff: float,
+) -> float:
+    """Shed a source's overload, or else draw load to it while it charges. Return the new total."""
+    load = market.load
+    while total < np.inf and capacity[root] > 0 and (shedding or price[root] > 0):
+        wanted = load[root] - capacity[root] if shedding else capacity[root] - load[root]
+        if wanted <= _ROUNDING * capacity[root]:
+            break
+        if total + _overload_value(load, capacity, price) > cutoff:
+            return np.inf
+        end = _shortest_path(market, paths, capacity, price, root, shedding)
+        if end < 0:
+            return np.inf
+        amount = min(wanted, capacity[end] - load[end]) if shedding else wanted
+        total += _push(market, paths, end, shedding, amount)
     return total
 
 
@@ -109,21 +134,15 @@ def _overload_value(load: Floats, capacity: Floats, price: Floats) -> float:
 
 @kernel
 def _shortest_path(
-    market: _Market,
-    capacity: Floats,
-    price: Floats,
-    root: int,
-    shedding: bool,
-    distance: Floats,
-    parent: Ints,
-    via: Ints,
+    market: _Market, paths: _Paths, capacity: Floats, price: Floats, root: int, shedding: bool
 ) -> int:
     """Dijkstra from ``root``: update the prices and return the path's far end, or -1.
 
     A root that sheds load looks for a source with room. One that draws load looks for the source
     whose price falls to zero first.
     """
-    load, extra, mover, settled = market.load, market.extra, market.mover, market.settled
+    load, extra, mover = market.load, market.extra, market.mover
+    distance, parent, via, settled = paths
     for source in range(len(price)):
         distance[source], settled[source] = np.inf, capacity[source] <= 0
     distance[root], parent[root] = 0.0, -1
@@ -158,11 +177,9 @@ def _shortest_path(
 
 
 @kernel
-def _push(
-    market: _Market, end: int, shedding: bool, amount: float, parent: Ints, via: Ints
-) -> float:
+def _push(market: _Market, paths: _Paths, end: int, shedding: bool, amount: float) -> float:
     """Move as much of ``amount`` as the path allows, and return the change in cost."""
-    node = end
+    parent, via, node = paths.parent, paths.via, end
     while parent[node] >= 0:
         amount = min(amount, market.flow[via[node], parent[node] if shedding else node])
         node = parent[node]
@@ -179,7 +196,7 @@ def _push(
 
 @kernel
 def _add(market: _Market, sink: int, source: int, amount: float) -> None:
-    cost, flow, load, buyers, count, extra, mover, _ = market
+    cost, flow, load, buyers, count, extra, mover = market
     if flow[sink, source] == 0:
         buyers[source, count[source]] = sink
         count[source] += 1
@@ -193,7 +210,7 @@ def _add(market: _Market, sink: int, source: int, amount: float) -> None:
 
 @kernel
 def _take(market: _Market, sink: int, source: int, amount: float) -> None:
-    cost, flow, load, buyers, count, extra, mover, _ = market
+    cost, flow, load, buyers, count, extra, mover = market
     load[source] -= amount
     if flow[sink, source] - amount > 1e-3 * _ROUNDING * amount:
         flow[sink, source] -= amount
@@ -205,9 +222,11 @@ def _take(market: _Market, sink: int, source: int, amount: float) -> None:
             buyers[source, slot] = buyers[source, count[source]]
     for other in range(len(load)):
         if mover[source, other] == sink and other != source:
-            extra[source, other] = np.inf
+            tie, extra[source, other] = extra[source, other], np.inf
             for slot in range(count[source]):
                 buyer = buyers[source, slot]
                 if cost[buyer, other] - cost[buyer, source] < extra[source, other]:
                     extra[source, other] = cost[buyer, other] - cost[buyer, source]
                     mover[source, other] = buyer
+                    if extra[source, other] <= tie:
+                        break
