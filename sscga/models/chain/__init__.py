@@ -1,0 +1,1 @@
+"""What green-chain and triple-bottom-line share: one facility opens at each stage of a chain."""
