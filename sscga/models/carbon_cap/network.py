@@ -69,6 +69,17 @@ class Network:
                 cost, emission = self.matrices
                 yield rows, cost[rows].take(columns, axis=1), emission[rows].take(columns, axis=1)
 
+    def cost_grain(self) -> float:
+        """A step of which every plan's cost is a multiple, or 0 if none is known."""
+        divisible = self.split and (self.capped or self.capacitated)
+        if divisible or self.sites * self.customers > _MOST_LANES_KEPT:
+            return 0.0
+        for costs in (self.fixed_cost, self.matrices[0]):
+            finite = costs[costs < np.inf]
+            if (np.abs(finite - finite.round()) > 1e-14 * finite).any():
+                return 0.0
+        return 1.0
+
     def plan(self, is_open: Flags, site: Ints, customer: Ints, share: Floats) -> Plan:
         """The plan in which each ``site`` serves that ``share`` of its ``customer``."""
         flows = Flows(site, customer, share * self.demand[customer])

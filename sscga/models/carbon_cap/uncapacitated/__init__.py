@@ -1,0 +1,1 @@
+"""The hybrid where no capacity binds. ``search`` is its outline."""

@@ -1,0 +1,147 @@
+"""The Lagrangian bound: prices replace the cap and the duty to serve each customer once."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sscga.core.arrays import Flags, Floats, Ints
+from sscga.models.carbon_cap.uncapacitated.shortlist import Shortlist
+from sscga.search.jit import kernel
+from sscga.search.sorting import ranking
+from sscga.search.volume import BLEND, BOUND, Dual, ascend, stalled
+
+# What a node of the tree has decided about a site.
+CLOSED, OPEN, FREE = range(3)
+
+
+class Relaxation(NamedTuple):
+    """The multipliers are each customer's worth and, last, the price of emissions.
+
+    A customer's worth is its multiplier plus the price of its ``usual_emission``. Without that,
+    every worth would have to follow each change of the price, and the ascent would crawl.
+    """
+
+    cap: float
+    usual_emission: Floats
+    status: Ints
+    chosen: Flags  # [site]: open in the last relaxation
+    openness: Floats  # [site]: the running mean of chosen
+    profit: Floats  # [site]: scratch, what its customers pay beyond its costs
+    violation: Floats
+
+
+@kernel
+def tighten(
+    node: Relaxation, lanes: Shortlist, dual: Dual, to_beat: float, steps: int, most_work: float
+) -> tuple[int, float]:
+    """Raise the bound by up to ``steps`` steps, and return the steps left and the work done."""
+    work = 0.0
+    while steps > 0 and work < most_work:
+        value, visited = _relax(node, lanes, dual.trial)
+        work += 2 * visited + 20 * len(dual.trial) + 6 * len(node.status)
+        steps -= 1
+        rose = ascend(dual, value, node.violation, to_beat + AIM * abs(to_beat))
+        for site in range(len(node.status)):
+            node.openness[site] += dual.state[BLEND] * (node.chosen[site] - node.openness[site])
+        if dual.state[BOUND] >= to_beat or stalled(dual):
+            return 0, work
+        if rose:
+            _fix_sites(node, lanes, to_beat - value)
+    return steps, work
+
+
+@kernel
+def _relax(node: Relaxation, lanes: Shortlist, multipliers: Floats) -> tuple[float, int]:
+    customers, length = lanes.site.shape
+    price, capped = multipliers[customers], len(lanes.emission) > 0
+    shift = price - lanes.price
+    # Lanes are sorted at another price. At this one, none is cheaper than this share of that.
+    shrink = min(1.0, price / lanes.price) if lanes.price > 0 else 1.0
+    profit, violation = node.profit, node.violation
+    for site in range(len(profit)):
+        profit[site] = -lanes.fixed[site] - shift * lanes.fixed_emission[site]
+
+    value, visited = -price * node.cap if capped else 0.0, 0
+    for customer in range(customers):
+        worth = multipliers[customer] + price * node.usual_emission[customer]
+        value += worth
+        for rank in range(length):
+            priced = lanes.priced[customer, rank]
+            if not (priced * shrink < worth and priced < np.inf):
+                break
+            if capped:
+                priced += shift * lanes.emission[customer, rank]
+            profit[lanes.site[customer, rank]] += max(worth - priced, 0.0)
+            visited += 1
+    value -= _choose_sites(node, lanes)
+
+    overshoot = -node.cap
+    for site in range(len(profit)):
+        overshoot += node.chosen[site] * lanes.fixed_emission[site]
+    for customer in range(customers):
+        worth, served = multipliers[customer] + price * node.usual_emission[customer], 0
+        for rank in range(length):
+            priced = lanes.priced[customer, rank]
+            if not (priced * shrink < worth and priced < np.inf):
+                break
+            if node.chosen[lanes.site[customer, rank]]:
+                emission = lanes.emission[customer, rank] if capped else 0.0
+                if priced + shift * emission < worth:
+                    served += 1
+                    overshoot += emission
+        # The lanes off the list count as one that is always open, at the least that they can cost.
+        unlisted = lanes.unlisted[customer]
+        if unlisted < np.inf and unlisted * shrink < worth:
+            value += unlisted * shrink - worth
+            overshoot += unlisted / lanes.price if shrink < 1 else 0.0
+            served += 1
+        violation[customer] = 1 - served
+        overshoot += (1 - served) * node.usual_emission[customer]
+    violation[customers] = overshoot if capped else 0.0
+    return value, visited
+
+
+@kernel
+def _choose_sites(node: Relaxation, lanes: Shortlist) -> float:
+    """Open the most profitable sites that the limits allow, and return their profit."""
+    count = 0
+    for site in range(len(node.status)):
+        status = node.status[site]
+        node.chosen[site] = status == OPEN or (status == FREE and node.profit[site] > 0)
+        count += node.chosen[site]
+    if not lanes.min_open <= count <= lanes.max_open:
+        order, adding = ranking(node.profit), count < lanes.min_open
+        for position in range(len(order)):
+            site = order[len(order) - 1 - position if adding else position]
+            wanting = not lanes.min_open <= count <= lanes.max_open
+            if wanting and node.status[site] == FREE and node.chosen[site] != adding:
+                node.chosen[site] = adding
+                count += 1 if adding else -1
+    total = 0.0
+    for site in range(len(node.status)):
+        total += node.profit[site] if node.chosen[site] else 0.0
+    return total if lanes.min_open <= count <= lanes.max_open else -np.inf
+
+
+@kernel
+def _fix_sites(node: Relaxation, lanes: Shortlist, gap: float) -> None:
+    """Settle each site whose other choice would lift the last relaxation by ``gap`` or more."""
+    count, weakest_in, strongest_out = 0, np.inf, -np.inf
+    for site in range(len(node.status)):
+        count += node.chosen[site]
+        if node.status[site] == FREE and node.chosen[site]:
+            weakest_in = min(weakest_in, node.profit[site])
+        elif node.status[site] == FREE:
+            strongest_out = max(strongest_out, node.profit[site])
+    displaced = min(weakest_in, 0.0) if count < lanes.max_open else weakest_in
+    stand_in = max(strongest_out, 0.0) if count > lanes.min_open else strongest_out
+    for site in range(len(node.status)):
+        chosen, profit = node.chosen[site], node.profit[site]
+        if (
+            node.status[site] == FREE
+            and (profit - stand_in if chosen else displaced - profit) >= gap
+        ):
+            node.status[site] = OPEN if chosen else CLOSED
+
+
+AIM = 1e-4

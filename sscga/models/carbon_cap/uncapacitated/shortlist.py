@@ -1,0 +1,135 @@
+"""Each customer's lanes, best first, at a given price of emissions."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sscga.core.arrays import Flags, Floats, Ints
+from sscga.core.run import Run
+from sscga.models.carbon_cap.network import Network
+from sscga.search.jit import kernel
+
+# Beyond this many lanes, at 28 bytes each, customers keep only their best.
+MOST_LANES = 48_000_000
+# A customer that no listed site serves is taken to pay this many times its last listed lane.
+_BEYOND_THE_LIST = 1.5
+
+
+class Shortlist(NamedTuple):
+    """Lanes as [customer, rank]. A ``priced`` cost is cost plus ``price`` times emissions.
+
+    The local search lets a customer pay its ``ceiling`` in place of any lane. That is the cost of
+    opening a ``rescue`` site for it alone, where there is one, or else a penalty. The ceiling
+    smooths prohibitive lanes away, and only the first ``depth`` lanes lie below it.
+    """
+
+    price: float
+    site: Ints
+    priced: Floats
+    emission: Floats  # has no rows where there is no cap
+    unlisted: Floats  # [customer]: no lane off the list is priced lower
+    ceiling: Floats
+    rescue: Ints  # [customer]: a site, or -1
+    depth: Ints
+    user_start: Ints  # [site]: where its entries begin in the next two
+    user: Ints  # the customers that have the site within their depth
+    user_rank: Ints
+    fixed: Floats  # [site], priced
+    fixed_emission: Floats
+    forced_open: Flags
+    forced_closed: Flags
+    min_open: int
+    max_open: int
+
+
+def build_shortlist(network: Network, price: float, run: Run) -> Shortlist | None:
+    """None if the run is halted first."""
+    customers = network.customers
+    length = min(network.sites, max(1, MOST_LANES // customers))
+    site, priced = np.empty((customers, length), np.uint32), np.empty((customers, length))
+    emission = np.empty((customers if network.capped else 0, length))
+    unlisted, alone, dearest = np.full((3, customers), np.inf)
+    rescue = np.empty(customers, np.int64)
+    fixed = network.fixed_cost + price * network.fixed_emission
+    for rows, cost, emitted in network.blocks():
+        if run.halted:
+            return None
+        lanes = cost + price * emitted if price else cost
+        order = _best_first(lanes, length + 1)
+        if length < network.sites:
+            unlisted[rows] = lanes[np.arange(len(lanes)), order[:, length]]
+        site[rows] = order[:, :length]
+        _gather(lanes, site[rows], priced[rows])
+        if network.capped:
+            _gather(emitted, site[rows], emission[rows])
+        opened = lanes + fixed
+        rescue[rows], alone[rows] = opened.argmin(axis=1), opened.min(axis=1)
+        dearest[rows] = lanes.max(axis=1, where=~network.forced_closed, initial=0.0)
+
+    # Where a barred lane may leave a customer unserved, the penalty outweighs any plan.
+    penalty = 2 * (fixed.sum() + priced.max(axis=1, where=priced < np.inf, initial=0.0).sum())
+    ceiling = np.minimum(np.minimum(dearest, penalty or 1.0), _BEYOND_THE_LIST * unlisted)
+    if network.max_open < (~network.forced_closed).sum():
+        alone[:] = np.inf
+    rescue[alone > ceiling] = -1
+    ceiling = np.minimum(ceiling, alone)
+    depth, user_start = np.empty(customers, np.uint32), np.zeros(network.sites + 1, np.int64)
+    _count_users(site, priced, ceiling, depth, user_start)
+    user, user_rank = np.empty((2, user_start[-1]), np.uint32)
+    _list_users(site, depth, user_start.copy(), user, user_rank)
+    return Shortlist(
+        price,
+        site,
+        priced,
+        emission,
+        unlisted,
+        ceiling,
+        rescue,
+        depth,
+        user_start,
+        user,
+        user_rank,
+        fixed,
+        network.fixed_emission,
+        network.forced_open,
+        network.forced_closed,
+        network.min_open,
+        network.max_open,
+    )
+
+
+def _best_first(lanes: Floats, count: int) -> Ints:
+    if 2 * count > lanes.shape[1]:
+        return lanes.argsort(axis=1)[:, :count]
+    best = lanes.argpartition(count - 1, axis=1)[:, :count]
+    return np.take_along_axis(best, np.take_along_axis(lanes, best, 1).argsort(axis=1), 1)
+
+
+@kernel
+def _gather(lanes: Floats, site: Ints, out: Floats) -> None:
+    for customer in range(len(site)):
+        for rank in range(site.shape[1]):
+            out[customer, rank] = lanes[customer, site[customer, rank]]
+
+
+@kernel
+def _count_users(
+    site: Ints, priced: Floats, ceiling: Floats, depth: Ints, user_start: Ints
+) -> None:
+    for customer in range(len(site)):
+        rank = 0
+        while rank < site.shape[1] and priced[customer, rank] < ceiling[customer]:
+            user_start[site[customer, rank] + 1] += 1
+            rank += 1
+        depth[customer] = rank
+    for position in range(1, len(user_start)):
+        user_start[position] += user_start[position - 1]
+
+
+@kernel
+def _list_users(site: Ints, depth: Ints, free: Ints, user: Ints, user_rank: Ints) -> None:
+    for customer in range(len(site)):
+        for rank in range(depth[customer]):
+            listed = site[customer, rank]
+            user[free[listed]], user_rank[free[listed]] = customer, rank
+            free[listed] += 1
