@@ -12,12 +12,19 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from sscga import __version__
+from sscga.cli.check import check
+from sscga.cli.frontier import frontier
 from sscga.cli.options import spread_groups
+from sscga.cli.solve import solve
 from sscga.core.clock import CLOCK
 from sscga.core.errors import InputError, SolverError
 
 # Plain functions. A docstring is the help, and ends with a paragraph that starts with "Example".
-COMMANDS: list[Callable[..., None]] = []
+COMMANDS: list[Callable[..., None]] = [
+    solve,
+    frontier,
+    check,
+]
 
 app = typer.Typer(
     add_completion=False,

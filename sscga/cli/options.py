@@ -37,6 +37,7 @@ InstancePath = Annotated[
 SolverName = Annotated[
     str, _flag("NAME", "auto (the model's best), hybrid, exact, mip, ga, hga or pro-hga.")
 ]
+Layout = Annotated[str | None, _flag("LAYOUT", "Read the file as this, not by content.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 
 
@@ -44,7 +45,7 @@ Json = Annotated[bool, Option("--json", help="Print one JSON document and nothin
 class InstanceOptions:
     """How to read an instance, and what to change in it."""
 
-    format: Annotated[str | None, _flag("LAYOUT", "Read the file as this, not by content.")] = None
+    format: Layout = None
     ghg_cap: Annotated[float | None, _flag("X", "Most emissions allowed.")] = None
     carbon_price: Annotated[float | None, _flag("P", "Cost per unit of emissions.")] = None
     alpha: Annotated[float | None, _flag("A", "Emissions per unit that a site handles.")] = None
@@ -121,7 +122,9 @@ class SearchOptions:
             name = model.solver_name(solver)
         declared = model.solver(name).parameters
         for flag in self.mip_parameters().keys() - {item.name for item in fields(declared)}:
-            raise InputError(f"does not apply to the {name} solver of {model.name}", _spelt(flag))
+            hint = "" if name == "mip" else "; try --solver mip"
+            cause = f"does not apply to the {name} solver of {model.name}{hint}"
+            raise InputError(cause, _spelt(flag))
         given = _merged(self.mip_parameters(), self.param, "--param")
         with blaming_flags({None: "--param", **_flags(given, self.mip_parameters(), "--param")}):
             declared.of(given, name)

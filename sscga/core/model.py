@@ -68,7 +68,7 @@ class Model:
     validate: raises InputError where fields contradict each other.
     diagnose: a quick proof, in the user's terms, that no plan exists; or None.
     emissions_as_cost: the uncapped twin of an instance whose cost is its emissions. A model that
-        has one, and a ``ghg_cap`` field, has a frontier.
+        has one, and the fields ``ghg_cap`` and ``carbon_price``, has a frontier.
     """
 
     name: str

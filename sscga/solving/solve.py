@@ -40,6 +40,7 @@ def solve(
     iterations: int | None = None,
     threads: int = 1,
     target: float | None = None,
+    reduce: float | str | None = None,
     parameters: Mapping[str, Any] | None = None,
     progress: Callable[[Run], None] | None = None,
     **options: Any,
@@ -47,10 +48,16 @@ def solve(
     """Solve an instance, or the one in a file, and return the checked result.
 
     ``parameters`` go to the solver, and ``options`` such as ``ghg_cap`` change the instance.
+    ``reduce``, as 0.2 or "20%", caps emissions that much below those of the cheapest plan.
     Ctrl-C raises ``Interrupted``, which carries the best result so far.
     """
     run = Limits(seed, time_limit, iterations, threads, target).start(watch=progress)
-    return execute(as_instance(instance).with_options(**options), solver, parameters or {}, run)
+    instance = as_instance(instance).with_options(**options)
+    if reduce is None:
+        return execute(instance, solver, parameters or {}, run)
+    from sscga.solving.reduce import solve_reduced
+
+    return solve_reduced(instance, reduce, solver, parameters or {}, run)
 
 
 def execute(instance: Instance, solver: str, parameters: Mapping[str, Any], run: Run) -> Result:

@@ -1,0 +1,51 @@
+"""``sscga check``."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import sscga
+from sscga.cli.options import InstancePath, Json, Layout
+from sscga.core.errors import naming
+
+_MOST_PROBLEMS = 20
+
+
+def check(
+    source: InstancePath,
+    stored: Annotated[
+        Path, typer.Argument(metavar="RESULT", help="The JSON that solve or frontier wrote.")
+    ],
+    format: Layout = None,
+    as_json: Json = False,
+) -> None:
+    """Check a stored result against its instance.
+
+    Cost, emissions and every constraint are worked out again from the plan alone, under the
+    options that the result records. Exits with 1 if anything is wrong.
+
+    Example:
+      sscga solve instances/clinics --out plan.json
+      sscga check instances/clinics plan.json
+    """
+    from sscga.formats.results import read_result
+    from sscga.report.terminal import printable
+
+    instance, result = sscga.read(source, format), read_result(stored)
+    with naming(stored):
+        problems = sscga.check(instance, result)
+    if as_json:
+        print(json.dumps({"format": 1, "valid": not problems, "problems": problems}))
+    elif problems:
+        print(f"Not valid: {len(problems):,} problem{'s' * (len(problems) > 1)}.")
+        for problem in problems[:_MOST_PROBLEMS]:
+            print(f"  {printable(problem)}")
+        if problems[_MOST_PROBLEMS:]:
+            print("  ... --json lists them all")
+    else:
+        plans = f"each of the {len(result.front):,} plans" if result.front else "the plan"
+        print(f"Valid: {plans} meets every constraint, and its figures are as stated.")
+    if problems:
+        raise typer.Exit(1)

@@ -1,0 +1,247 @@
+"""``frontier``: what each cut in emissions costs, from the cheapest plan to the cleanest."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from itertools import pairwise
+from os import PathLike
+from typing import Any
+
+from sscga.core.errors import InputError
+from sscga.core.fields import Field
+from sscga.core.instance import Instance
+from sscga.core.plan import exceeds, figure
+from sscga.core.result import Interrupted, Result
+from sscga.core.values import as_scalar
+from sscga.solving.solve import Limits, as_instance, catching_interrupt
+from sscga.solving.tradeoff import TIE_BREAK, Point, Tradeoff, require_tradeoff
+from sscga.solving.verdict import front_point
+
+_POINTS = Field("points", (), "", kind="integer", low=2, high=1000)
+# Emissions closer than this share count as equal: solvers cannot hold a cap between them.
+_RESOLUTION = 1e-7
+# A stretch that this many caps found empty gets one last cap, just under its upper end.
+_PATIENCE = 3
+# A complete front stops growing once its plans hold this many flows together.
+_MOST_FLOWS = 2_000_000
+
+
+def frontier(
+    instance: Instance | str | PathLike[str],
+    solver: str = "auto",
+    *,
+    points: int = 10,
+    complete: bool = False,
+    seed: int = 1,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    threads: int = 1,
+    parameters: Mapping[str, Any] | None = None,
+    progress: Callable[[int], None] | None = None,
+    **options: Any,
+) -> Result:
+    """Up to ``points`` plans, cheapest first, each dearer and cleaner than the one before.
+
+    ``complete`` asks for every such plan; the status is ``optimal`` once that is proved. The
+    instance's own cap is set aside, but a ``ghg_cap`` given as an option holds. ``progress`` hears
+    how many plans there are. Ctrl-C raises ``Interrupted``, which carries those found so far.
+    """
+    run = Limits(seed, time_limit, iterations, threads).start()
+    wanted = as_scalar(_POINTS, points)
+    instance, notes = _uncapped(as_instance(instance).with_options(**options), complete)
+    model = instance.model
+    provable = complete and "mip" in model.solvers and model.solver_name(solver) != "mip"
+    tradeoff = Tradeoff(instance, solver, parameters or {}, run, "mip" if provable else None)
+    front = _Front(tradeoff, progress, notes)
+    with catching_interrupt(run.interrupt):
+        share = 0.1 if complete else 1.5 / (wanted + 2)
+        first, cheapest = tradeoff.cheapest(share)
+        whole = False
+        if cheapest is not None:
+            front.add(cheapest)
+            least_proved = front.reach_cleanest(share)
+            if complete:
+                whole = front.sweep(share) and least_proved and first.status == "optimal"
+            else:
+                front.spread(wanted)
+    result = front.result(whole) if front.points else first
+    if run.interrupt.is_set():
+        raise Interrupted(replace(result, interrupted=True))
+    return result
+
+
+def _uncapped(instance: Instance, complete: bool) -> tuple[Instance, list[str]]:
+    require_tradeoff(instance, "frontier")
+    if complete and instance.values.get("sourcing") == "split":
+        raise InputError(
+            "under split sourcing the front is continuous, so its points cannot be listed; "
+            "ask for a number of points, or for single sourcing",
+            "complete",
+        )
+    if instance["ghg_cap"] is None or "ghg_cap" in instance.options:
+        return instance, []
+    note = f"The instance's own cap of {figure(instance['ghg_cap'])} is set aside."
+    return instance.with_options(ghg_cap=None), [note]
+
+
+@dataclass
+class _Front:
+    """The undominated plans found so far, cheapest first, and the ways to find more."""
+
+    tradeoff: Tradeoff
+    progress: Callable[[int], None] | None
+    notes: list[str]
+    points: list[Point] = field(default_factory=list)
+
+    def add(self, new: Point | None) -> None:
+        if new is None or any(_covers(old, new) for old in self.points):
+            return
+        kept = [old for old in self.points if not _covers(new, old)]
+        self.points = sorted([*kept, new], key=lambda point: point.cost)
+        if self.progress:
+            self.progress(len(self.points))
+
+    def reach_cleanest(self, share: float) -> bool:
+        """Add the cheapest of the cleanest plans, and tell whether both are proved."""
+        if self.tradeoff.run.halted:
+            return False
+        least, cleanest = self.tradeoff.cleanest(share / 2, [self.points[0].plan])
+        self.add(cleanest)
+        if least.status != "optimal":
+            floor = "" if least.bound is None else f"; none emits less than {figure(least.bound)}"
+            self.notes.append(f"A cleaner plan than the last may exist{floor}.")
+        if self.tradeoff.run.halted:
+            return False
+        last = self.points[-1]
+        result, point = self.tradeoff.under(last.emissions, share, [last.plan])
+        self.add(point)
+        return least.status == result.status == "optimal"
+
+    def spread(self, wanted: int) -> None:
+        """Put cap after cap into the widest stretch of emissions that is still unexplored."""
+        first, last = self.points[0], self.points[-1]
+        if first is last:
+            return
+        # With this price on emissions, an optimal plan has no equally cheap but cleaner rival.
+        price = TIE_BREAK * (last.cost - first.cost) / (first.emissions - last.emissions)
+        tried: list[float] = []
+        while (missing := wanted - len(self.points)) > 0 and not self.tradeoff.run.halted:
+            stretches = list(_stretches(self.points, tried))
+            if not stretches:
+                self.notes.append(f"The search found only {len(self.points)} distinct plans.")
+                return
+            widest = max(stretches, key=lambda stretch: stretch.width)
+            spacing = sum(stretch.width for stretch in stretches) / (missing + len(stretches))
+            tried.append(widest.cap(spacing))
+            starts = [widest.cleaner.plan, widest.cheaper.plan]
+            self.add(self.tradeoff.under(tried[-1], 1 / (missing + 1), starts, price)[1])
+
+    def sweep(self, share: float) -> bool:
+        """Step down from each plan to the next cleaner one, and tell whether all were proved."""
+        current, proved, flows = self.points[0], True, 0
+        while (cap := _just_under(current.emissions)) > self.points[-1].emissions:
+            flows += sum(len(lane.quantity) for lane in current.plan.flows.values())
+            if flows > _MOST_FLOWS:
+                self.notes.append("The front is too large to finish; ask for a number of points.")
+                return False
+            if self.tradeoff.run.halted:
+                return False
+            result, found = self.tradeoff.under(cap, share, [self.points[-1].plan, current.plan])
+            if found is None:
+                return False
+            self.add(found)
+            current, proved = found, proved and result.status == "optimal"
+        return proved
+
+    def result(self, whole: bool) -> Result:
+        instance, run = self.tradeoff.instance, self.tradeoff.run
+        model, solver = instance.model, instance.model.solver_name(self.tradeoff.solver)
+        entries = [front_point(instance, point.plan) | self._proof(point) for point in self.points]
+        for before, entry in zip([None, *entries], entries, strict=False):
+            entry |= _changes(before, entry)
+        remarks = (model.evaluate(instance, point.plan).notes for point in self.points)
+        late = ["The time limit ended the search."] if run.seconds_left == 0 and not whole else []
+        return Result(
+            model.name,
+            solver,
+            run.seed,
+            "optimal" if whole else "feasible",
+            seconds=run.seconds,
+            notes=[*self.notes, *late, *next(filter(None, remarks), ())],
+            options=dict(instance.options),
+            parameters=asdict(model.solver(solver).parameters.of(self.tradeoff.parameters, solver)),
+            front=entries,
+        )
+
+    def _proof(self, point: Point) -> dict[str, Any]:
+        """How much cheaper a plan that emits no more could be."""
+        bound = self.tradeoff.least_cost(point.emissions)
+        if bound is not None and not exceeds(point.cost, bound):
+            return {"status": "optimal", "bound": point.cost, "gap": 0.0}
+        gap = (point.cost - bound) / point.cost if bound is not None and point.cost else None
+        return {"status": "feasible", "bound": bound, "gap": gap}
+
+
+@dataclass(frozen=True)
+class _Stretch:
+    """The caps between two neighbouring plans that may still give a third."""
+
+    cheaper: Point
+    cleaner: Point
+    tried: Sequence[float]
+
+    @property
+    def low(self) -> float:
+        return max([self.cleaner.emissions, *self.tried])
+
+    @property
+    def width(self) -> float:
+        return _just_under(self.cheaper.emissions) - self.low
+
+    def cap(self, spacing: float) -> float:
+        """The middle one of the evenly spaced caps that this stretch has room for."""
+        if len(self.tried) > _PATIENCE:
+            return _just_under(self.cheaper.emissions)
+        parts = max(2, round(self.width / spacing))
+        return self.low + self.width * (parts // 2) / parts
+
+
+def _stretches(points: Sequence[Point], tried: Sequence[float]) -> Iterator[_Stretch]:
+    for cheaper, cleaner in pairwise(points):
+        within = [
+            cap
+            for cap in tried
+            if exceeds(cheaper.emissions, cap) and not exceeds(cleaner.emissions, cap)
+        ]
+        if (stretch := _Stretch(cheaper, cleaner, within)).width > 0:
+            yield stretch
+
+
+def _just_under(emissions: float) -> float:
+    return emissions * (1 - _RESOLUTION)
+
+
+def _covers(one: Point, other: Point) -> bool:
+    return not exceeds(one.cost, other.cost) and not exceeds(one.emissions, other.emissions)
+
+
+def _changes(before: Mapping[str, Any] | None, after: Mapping[str, Any]) -> dict[str, Any]:
+    """How a plan differs from the one before it on the front."""
+    if before is None:
+        return {"opened": {}, "closed": {}, "rerouted": 0, "cost_per_unit_avoided": None}
+
+    def only_in(one: Mapping[str, Any], other: Mapping[str, Any]) -> dict[str, list[str]]:
+        extra = {
+            dim: [name for name in names if name not in other["open"][dim]]
+            for dim, names in one["open"].items()
+        }
+        return {dim: names for dim, names in extra.items() if names}
+
+    old = {tuple(flow.values()) for flow in before["flows"]}
+    moved = {(f["lane"], f["to"]) for f in after["flows"] if tuple(f.values()) not in old}
+    avoided = before["emissions"] - after["emissions"]
+    return {
+        "opened": only_in(after, before),
+        "closed": only_in(before, after),
+        "rerouted": len(moved),
+        "cost_per_unit_avoided": (after["cost"] - before["cost"]) / avoided,
+    }

@@ -1,0 +1,136 @@
+"""A series of solves of one instance under changing caps, all within one run's limits."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from sscga.core.clock import CLOCK
+from sscga.core.errors import InputError, naming
+from sscga.core.instance import Instance
+from sscga.core.plan import TOLERANCE, Plan, exceeds
+from sscga.core.result import Interrupted, Result, read_plan
+from sscga.core.run import Run
+from sscga.solving.solve import execute
+
+# A price that breaks ties in cost weighs this much beside cost: far above rounding error, and too
+# little to pass over a plan worth having.
+TIE_BREAK = 1e-3
+
+
+class Point(NamedTuple):
+    cost: float
+    emissions: float
+    plan: Plan
+
+
+class Floor(NamedTuple):
+    """What a solve proved: within ``cap``, cost + ``price`` * emissions is at least ``bound``."""
+
+    cap: float | None
+    price: float
+    bound: float
+
+
+def require_tradeoff(instance: Instance, place: str) -> None:
+    model = instance.model
+    if model.emissions_as_cost and {"ghg_cap", "carbon_price"} <= model.field_named.keys():
+        return
+    cause = f"does not apply to the {model.name} model, which has no cap on emissions"
+    hint = "; solve gives its front" if "objectives" in model.field_named else ""
+    raise InputError(cause + hint, place)
+
+
+@dataclass
+class Tradeoff:
+    """Each method spends a ``share`` of the time that the run has left. Ctrl-C halts the run."""
+
+    instance: Instance
+    solver: str
+    parameters: Mapping[str, Any]
+    run: Run
+    fallback: str | None = None
+    floors: list[Floor] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        with naming(self.instance.source):
+            self.instance.model.solver(self.solver)
+        self.run.started = CLOCK.now()
+
+    def cheapest(self, share: float) -> tuple[Result, Point | None]:
+        """The cheapest plan and, among equally cheap ones, the cleanest."""
+        cap = self.instance["ghg_cap"]
+        result, best = self.under(cap, share * 2 / 3)
+        if best is None or best.emissions == 0:
+            return result, best
+        price = TIE_BREAK * (best.cost or 1.0) / best.emissions
+        while price * best.emissions > TOLERANCE * best.cost and not self.run.halted:
+            _, rival = self.under(cap, share / 3, [best.plan], price)
+            if rival is None:
+                break
+            if not exceeds(rival.cost, best.cost):
+                improves = exceeds(best.cost, rival.cost) or rival.emissions < best.emissions
+                return result, rival if improves else best
+            if not exceeds(best.emissions, rival.emissions):
+                break
+            # The price was high enough to buy a dearer plan, so go well below what that one asks.
+            price = min(price, (rival.cost - best.cost) / (best.emissions - rival.emissions)) / 10
+        return result, best
+
+    def cleanest(self, share: float, starts: Sequence[Plan]) -> tuple[Result, Point | None]:
+        """A plan of least emissions, whatever it costs. The result's objective is its emissions."""
+        assert self.instance.model.emissions_as_cost
+        return self._solve(self.instance.model.emissions_as_cost(self.instance), share, starts)
+
+    def under(
+        self, cap: float | None, share: float, starts: Sequence[Plan] = (), price: float = 0.0
+    ) -> tuple[Result, Point | None]:
+        """The cheapest plan within a cap, if its emissions cost ``price`` more than they do."""
+        changes = {"ghg_cap": cap, "carbon_price": self.instance["carbon_price"] + price}
+        variant = replace(self.instance, values={**self.instance.values, **changes})
+        result, point = self._solve(variant, share, starts)
+        if result.bound is not None:
+            self.floors.append(Floor(cap, price, result.bound))
+        return result, point
+
+    def least_cost(self, emissions: float) -> float | None:
+        """The best bound, from all solves so far, on the cost of emitting no more than this."""
+        bounds = (
+            bound - price * emissions
+            for cap, price, bound in self.floors
+            if cap is None or not exceeds(emissions, cap)
+        )
+        return max(bounds, default=None)
+
+    def _solve(
+        self, variant: Instance, share: float, starts: Sequence[Plan]
+    ) -> tuple[Result, Point | None]:
+        result, point = self._attempt(variant, self.solver, self.parameters, share, starts)
+        if self.fallback and result.status in ("feasible", "unknown") and not self.run.halted:
+            proof, better = self._attempt(
+                variant, self.fallback, {}, 1.0, [point.plan] if point else starts
+            )
+            if proof.status in ("optimal", "infeasible") or point is None:
+                return proof, better
+        return result, point
+
+    def _attempt(
+        self,
+        variant: Instance,
+        solver: str,
+        parameters: Mapping[str, Any],
+        share: float,
+        starts: Sequence[Plan],
+    ) -> tuple[Result, Point | None]:
+        whole = self.run
+        run = replace(
+            whole.aside(share), iterations=whole.iterations, starts=starts, watch=whole.watch
+        )
+        try:
+            result = execute(variant, solver, parameters, run)
+        except Interrupted as stop:
+            result = stop.result
+        if not result.has_plan:
+            return result, None
+        plan = read_plan(variant, result.open, result.flows)
+        evaluation = self.instance.model.evaluate(self.instance, plan)
+        return result, Point(evaluation.cost, evaluation.emissions or 0.0, plan)
