@@ -3,25 +3,25 @@
 import numpy as np
 
 from sscga.core.arrays import Floats
-from sscga.search.jit import kernel
+from sscga.search.jit import kernel, lean_kernel
 from sscga.search.rng import Rng, below
 from sscga.search.sorting import ranking
 
 
-@kernel
+@lean_kernel
 def copy_genes(source: np.ndarray, target: np.ndarray) -> None:
     """``target[:] = source``, which Numba takes seconds longer to compile."""
     for gene in range(len(source)):
         target[gene] = source[gene]
 
 
-@kernel
+@lean_kernel
 def exchange(first: np.ndarray, second: np.ndarray, start: int, end: int) -> None:
     for gene in range(start, end):
         first[gene], second[gene] = second[gene], first[gene]
 
 
-@kernel
+@lean_kernel
 def one_point_crossover(rng: Rng, first: np.ndarray, second: np.ndarray) -> int:
     """Exchange the tails of two chromosomes in place, and return where they were cut."""
     cut = 1 + below(rng, len(first) - 1)
@@ -29,7 +29,7 @@ def one_point_crossover(rng: Rng, first: np.ndarray, second: np.ndarray) -> int:
     return cut
 
 
-@kernel
+@lean_kernel
 def tournament(rng: Rng, fitness: Floats, size: int) -> int:
     """The fittest of ``size`` individuals drawn at random."""
     winner = below(rng, len(fitness))

@@ -23,6 +23,19 @@ _FAST_MATH = {"reassoc", "nsz"}
 
 def kernel(function: Function) -> Function:
     """Compile a function on its first call. It releases the GIL, and x / 0 is infinite."""
+    return _compile(function, _nrt=True)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that neither creates nor returns an array, and calls no kernel that returns one.
+
+    It does without Numba's atomic reference counts, which otherwise take most of the time of an
+    inner loop that hands a tuple of arrays to a helper.
+    """
+    return _compile(function, _nrt=False)
+
+
+def _compile(function: Function, **options: bool) -> Function:
     folder = _cache_folder(function.__module__)
     # Numba reads this setting when it wraps a function, and has no argument for it.
     before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
@@ -33,6 +46,7 @@ def kernel(function: Function) -> Function:
             error_model="numpy",
             fastmath=_FAST_MATH,
             no_cfunc_wrapper=True,
+            **options,
         )(function)
     finally:
         numba.config.CACHE_DIR = before

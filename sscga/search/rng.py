@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sscga.core.arrays import Ints
-from sscga.search.jit import kernel
+from sscga.search.jit import lean_kernel
 
 Rng: TypeAlias = NDArray[np.uint64]
 
@@ -19,7 +19,7 @@ def new_rng(seed: int, stream: int = 0) -> Rng:
     return np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64)
 
 
-@kernel
+@lean_kernel
 def uniform(rng: Rng) -> float:
     """A number in [0, 1)."""
     rng[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -29,13 +29,13 @@ def uniform(rng: Rng) -> float:
     return ((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
 
 
-@kernel
+@lean_kernel
 def below(rng: Rng, count: int) -> int:
     """One of 0, 1, ..., count - 1."""
     return int(uniform(rng) * count)
 
 
-@kernel
+@lean_kernel
 def shuffle(rng: Rng, items: Ints) -> None:
     for last in range(len(items) - 1, 0, -1):
         other = below(rng, last + 1)

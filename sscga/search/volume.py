@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sscga.core.arrays import Floats
-from sscga.search.jit import kernel
+from sscga.search.jit import lean_kernel
 
 # Entries of Dual.state.
 BOUND, STEP, FAILURES, BLEND = range(4)
@@ -51,12 +51,12 @@ def new_dual(
     return Dual(first, first.copy(), np.zeros(len(start)), lows, highs, scales, state)
 
 
-@kernel
+@lean_kernel
 def stalled(dual: Dual) -> bool:
     return dual.state[STEP] < 1e-5
 
 
-@kernel
+@lean_kernel
 def ascend(dual: Dual, value: float, violation: Floats, upper_bound: float) -> bool:
     """Take in the relaxation at ``dual.trial``, set the next trial, and tell if the bound rose."""
     best, trial, direction, low, high, scale, state = dual

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sscga.core.arrays import Floats, Ints
-from sscga.search.jit import kernel
+from sscga.search.jit import lean_kernel
 
 _MOST_STATES = 50_000
 _MOST_CHANGES = 400_000
@@ -54,7 +54,7 @@ def fill_knapsack(
     return excess if whole else 0.0
 
 
-@kernel
+@lean_kernel
 def _search(
     lanes: Choices,
     core: Ints,

@@ -10,7 +10,7 @@ import numpy as np
 
 from sscga.core.arrays import Flags, Floats, Ints
 from sscga.models.carbon_cap.uncapacitated.shortlist import Shortlist
-from sscga.search.jit import kernel
+from sscga.search.jit import lean_kernel
 
 # Entries of Ledger.totals. WORK counts lanes visited: a measure of effort that needs no clock.
 VALUE, EMISSION, WORK = range(3)
@@ -62,7 +62,7 @@ def load(ledger: Ledger, lanes: Shortlist, is_open: Flags) -> None:
     _enter_all(ledger, lanes)
 
 
-@kernel
+@lean_kernel
 def flip(ledger: Ledger, lanes: Shortlist, site: int) -> None:
     """Open a closed site, or close an open one."""
     opening = not ledger.is_open[site]
@@ -97,7 +97,7 @@ def flip(ledger: Ledger, lanes: Shortlist, site: int) -> None:
             _enter(ledger, lanes, customer, np.float64(1))
 
 
-@kernel
+@lean_kernel
 def _enter_all(ledger: Ledger, lanes: Shortlist) -> None:
     for position in range(len(ledger.first)):
         customer = np.uint32(position)
@@ -106,7 +106,7 @@ def _enter_all(ledger: Ledger, lanes: Shortlist) -> None:
         _enter(ledger, lanes, customer, np.float64(1))
 
 
-@kernel
+@lean_kernel
 def _next_open(ledger: Ledger, lanes: Shortlist, customer: int, start: int) -> int:
     for rank in range(np.uint32(start), lanes.depth[customer]):
         if ledger.is_open[lanes.site[customer, rank]]:
@@ -114,12 +114,12 @@ def _next_open(ledger: Ledger, lanes: Shortlist, customer: int, start: int) -> i
     return lanes.depth[customer]
 
 
-@kernel
+@lean_kernel
 def _paid(lanes: Shortlist, customer: int, rank: int) -> float:
     return lanes.priced[customer, rank] if rank < lanes.depth[customer] else lanes.ceiling[customer]
 
 
-@kernel
+@lean_kernel
 def _enter(ledger: Ledger, lanes: Shortlist, customer: int, sign: float) -> None:
     """Add a customer's part to every table, or with a sign of -1 take it out."""
     first, second = ledger.first[customer], ledger.second[customer]
@@ -140,7 +140,7 @@ def _enter(ledger: Ledger, lanes: Shortlist, customer: int, sign: float) -> None
             ledger.overlap[row, lanes.site[customer, rank]] += sign * spared
 
 
-@kernel
+@lean_kernel
 def _move_second(ledger: Ledger, lanes: Shortlist, customer: int, second: int) -> None:
     """Give a customer another second-best site; its best stays."""
     before = ledger.second[customer]

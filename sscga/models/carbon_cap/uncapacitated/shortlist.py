@@ -7,7 +7,7 @@ import numpy as np
 from sscga.core.arrays import Flags, Floats, Ints
 from sscga.core.run import Run
 from sscga.models.carbon_cap.network import Network
-from sscga.search.jit import kernel
+from sscga.search.jit import lean_kernel
 
 # Beyond this many lanes, at 28 bytes each, customers keep only their best.
 MOST_LANES = 48_000_000
@@ -105,14 +105,14 @@ def _best_first(lanes: Floats, count: int) -> Ints:
     return np.take_along_axis(best, np.take_along_axis(lanes, best, 1).argsort(axis=1), 1)
 
 
-@kernel
+@lean_kernel
 def _gather(lanes: Floats, site: Ints, out: Floats) -> None:
     for customer in range(len(site)):
         for rank in range(site.shape[1]):
             out[customer, rank] = lanes[customer, site[customer, rank]]
 
 
-@kernel
+@lean_kernel
 def _count_users(
     site: Ints, priced: Floats, ceiling: Floats, depth: Ints, user_start: Ints
 ) -> None:
@@ -126,7 +126,7 @@ def _count_users(
         user_start[position] += user_start[position - 1]
 
 
-@kernel
+@lean_kernel
 def _list_users(site: Ints, depth: Ints, free: Ints, user: Ints, user_rank: Ints) -> None:
     for customer in range(len(site)):
         for rank in range(depth[customer]):

@@ -18,7 +18,7 @@ from sscga.models.carbon_cap.uncapacitated.ledger import (
 )
 from sscga.models.carbon_cap.uncapacitated.shortlist import Shortlist
 from sscga.search.genetic import copy_genes
-from sscga.search.jit import kernel
+from sscga.search.jit import lean_kernel
 from sscga.search.rng import Rng, below, new_rng, uniform
 
 _WORK_PER_CALL = 5e6
@@ -104,7 +104,7 @@ class Walker:
         return Member(best, value - lanes.price * emission, emission), list(memory.leads[found])
 
 
-@kernel
+@lean_kernel
 def _walk(
     ledger: Ledger,
     lanes: Shortlist,
@@ -142,7 +142,7 @@ def _walk(
     return True
 
 
-@kernel
+@lean_kernel
 def _best_move(ledger: Ledger, lanes: Shortlist, memory: Memory, rng: Rng) -> tuple[int, int]:
     """The site to open and the site to close, either of which may be -1."""
     sites, now, opening = len(ledger.is_open), memory.steps[_NOW], memory.opening
@@ -182,7 +182,7 @@ def _best_move(ledger: Ledger, lanes: Shortlist, memory: Memory, rng: Rng) -> tu
     return entering, leaving
 
 
-@kernel
+@lean_kernel
 def _note_lead(ledger: Ledger, memory: Memory, price: float, cap: float, to_beat: float) -> None:
     """No assignment to these sites that meets the cap costs less than ``floor``."""
     floor = ledger.totals[VALUE] - price * cap
@@ -204,7 +204,7 @@ def _note_lead(ledger: Ledger, memory: Memory, price: float, cap: float, to_beat
         copy_genes(ledger.is_open, memory.leads[worst])
 
 
-@kernel
+@lean_kernel
 def _rescue(lanes: Shortlist, is_open: Flags) -> None:
     """Open the site that each customer who pays its ceiling has paid for."""
     for customer in range(len(lanes.rescue)):
