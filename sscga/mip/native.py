@@ -20,6 +20,8 @@ from sscga.core.arrays import Floats
 from sscga.core.errors import SolverError
 from sscga.mip.problem import Problem
 
+USUAL_TOLERANCE = 1e-7
+
 _SOLVERS = {
     "highs": parameters_pb2.SOLVER_TYPE_HIGHS,
     "scip": parameters_pb2.SOLVER_TYPE_GSCIP,
@@ -49,7 +51,7 @@ class Settings:
     node_limit: int | None
     deadline: float
     folder: Path
-    tolerance: float = 1e-6
+    tolerance: float = USUAL_TOLERANCE
     gap: float = 0.0
 
 
@@ -61,7 +63,7 @@ class Listener(NamedTuple):
 
 
 def solve(problem: Problem, settings: Settings, listener: Listener) -> bool:
-    """Tell whether the solver finished, within its tolerances. Infeasible is a bound of infinity."""
+    """Tell whether the solver finished. Infeasibility is heard as a bound of infinity."""
     if problem.contradictory:
         listener.bound(math.inf)
         return True
@@ -141,7 +143,7 @@ def _parameters(settings: Settings) -> Any:
     if settings.backend == "highs":
         chosen.highs.int_options["threads"] = settings.threads
         chosen.highs.double_options["mip_feasibility_tolerance"] = settings.tolerance
-        chosen.highs.double_options["primal_feasibility_tolerance"] = min(settings.tolerance, 1e-7)
+        chosen.highs.double_options["primal_feasibility_tolerance"] = settings.tolerance
         chosen.highs.double_options["mip_min_logging_interval"] = 0.2
         chosen.highs.bool_options["mip_improving_solution_save"] = True
         chosen.highs.bool_options["mip_improving_solution_report_sparse"] = True
@@ -150,6 +152,9 @@ def _parameters(settings: Settings) -> Any:
         # One thread: SCIP's concurrent mode reports no solution until it has finished.
         chosen.gscip.real_params["numerics/feastol"] = settings.tolerance
         chosen.gscip.real_params["numerics/epsilon"] = min(settings.tolerance / 10, 1e-9)
+        if settings.tolerance < USUAL_TOLERANCE:
+            # Cuts from a row that is broken by a hair can cut off the optimum.
+            chosen.cuts = parameters_pb2.EMPHASIS_OFF
     elif settings.backend == "cp-sat":
         _configure_cp_sat(chosen.cp_sat, settings)
     else:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from sscga.core.arrays import Floats
+from sscga.core.arrays import Flags, Floats
 from sscga.core.plan import TOLERANCE
 from sscga.mip.problem import Problem
 
@@ -39,7 +39,9 @@ def well_scaled(problem: Problem) -> Scaled:
     limit = np.minimum(np.abs(problem.low), np.abs(problem.high))
     # One huge coefficient must not make its row's limit look like zero.
     size = np.where(limit > 0, np.clip(limit, 1e-9 * largest, largest), largest)
-    problem = _times_rows(problem, _into_range(size, 1, 1e4))
+    # HiGHS searches on rows of about this size and checks on ours. Were ours larger, it would
+    # throw away as infeasible what its search had accepted, and with it the true optimum.
+    problem = _times_rows(problem, _into_range(size, 0.1, 1))
     cost_scale = float(_into_range(np.abs(problem.cost).max(keepdims=True), 1e5, 1e8)[0])
     return Scaled(replace(problem, cost=problem.cost * cost_scale), unit, cost_scale)
 
@@ -117,7 +119,7 @@ def _decimal_scales(matrix: sparse.csr_array, upper: Floats) -> Floats:
     return scale
 
 
-def _is_whole(numbers: Floats) -> np.ndarray:
+def _is_whole(numbers: Floats) -> Flags:
     return np.abs(numbers - numbers.round()) <= _NOISE * np.abs(numbers)
 
 

@@ -1,4 +1,4 @@
-"""Hold a solver to the evaluators' tolerance, which is a thousand times finer than its own."""
+"""Hold a solver to the evaluators' tolerance, which is far finer than its own."""
 
 import math
 from collections.abc import Callable
@@ -16,11 +16,11 @@ from sscga.mip.program import Program, Solution
 from sscga.mip.scaling import Scaled, integral, well_scaled
 
 # A finer tolerance is slower and less stable, so it is used only when a coarser one has failed.
-_TOLERANCES = (1e-7, 1e-9, 1e-10)
+_TOLERANCES = (native.USUAL_TOLERANCE, 1e-9, 1e-10)
 # How far a floating-point solver's bound may be off, in its own units of cost.
 _BOUND_ERROR = 1e-7
 _DUST = 1e-11
-_GRID_GAP = 1e-4
+_USELESS_GAP = 1e-4
 _MARGIN = 1e-6
 
 _ON_A_GRID = "CP-SAT has no continuous variables, so it proves nothing here; highs and scip can."
@@ -73,14 +73,13 @@ class _Search:
 
     def _with_whole_numbers(self) -> str | None:
         scaled = integral(self.problem)
-        if not scaled.relaxes:
-            self._attempt(scaled, gap=_GRID_GAP)
-            return None if self.proved else _ON_A_GRID
-        if not self._attempt(scaled) or self.proved:
-            return None
-        if not self._attempt(integral(self._without_huge_costs())) or self.proved:
-            return None
-        return self._give_up(integral)
+        finished = self._attempt(scaled)
+        lowered = self._without_huge_costs()
+        if finished and not self.proved and (lowered.cost < self.problem.cost).any():
+            finished = self._attempt(integral(lowered))
+        if not scaled.relaxes and not self.proved:
+            return _ON_A_GRID
+        return self._give_up(integral) if finished and not self.proved else None
 
     def _floating(self) -> str | None:
         for tolerance in _TOLERANCES:
@@ -114,12 +113,15 @@ class _Search:
         ceiling = 100 * abs(self.objective) / np.minimum(self.problem.upper, 1)
         return replace(self.problem, cost=np.minimum(self.problem.cost, ceiling))
 
-    def _attempt(self, scaled: Scaled, tolerance: float = _TOLERANCES[0], gap: float = 0.0) -> bool:
+    def _attempt(self, scaled: Scaled, tolerance: float = _TOLERANCES[0]) -> bool:
         def on_bound(bound: float) -> None:
             if scaled.relaxes:
                 self._raise_bound((bound - error) / scaled.cost_scale)
 
-        error = 0.0 if self.settings.backend == "cp-sat" else _BOUND_ERROR
+        exact = self.settings.backend == "cp-sat"
+        error = 0.0 if exact else _BOUND_ERROR
+        # Closing the last of a gap is wasted on a problem whose bounds do not count.
+        gap = 0.0 if scaled.relaxes else _USELESS_GAP
         listener = native.Listener(lambda values: self._offer(values, scaled), on_bound)
         settings = replace(self.settings, tolerance=tolerance, gap=gap)
         return native.solve(scaled.problem, settings, listener)
