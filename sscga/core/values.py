@@ -65,6 +65,7 @@ def as_array(field: Field, value: Any, names: Names) -> np.ndarray:
         return np.full(shape, as_scalar(field, value))
     array = np.empty(shape)
     _fill(array, value, field, names, ())
+    array += 0.0  # Turns -0.0 into 0.0, so that equal data has one digest.
     blanks = np.isnan(array)
     wrong = ~blanks & ((array < field.low) | (array > field.high))
     if field.null_value is not None:
