@@ -1,0 +1,28 @@
+"""The triple-bottom-line model, put together."""
+
+from sscga.core.model import Model
+from sscga.models.chain.fields import chain_dims
+from sscga.models.triple_bottom_line.diagnose import diagnose
+from sscga.models.triple_bottom_line.evaluate import evaluate
+from sscga.models.triple_bottom_line.generate import GENERATOR
+from sscga.models.triple_bottom_line.instance import FIELDS, LANES, STAGES, validate
+
+MODEL = Model(
+    name="triple-bottom-line",
+    summary="Choose a manufacturer, DC and retailer, weighing cost, emissions and jobs",
+    dims=chain_dims(STAGES),
+    facilities=STAGES,
+    lanes=LANES,
+    fields=FIELDS,
+    evaluate=evaluate,
+    solvers={
+        "exact": f"{__package__}.exact:SOLVER",
+        "ga": f"{__package__}.ga:GA",
+        "hga": f"{__package__}.ga:HGA",
+        "pro-hga": f"{__package__}.ga:PRO_HGA",
+        "mip": f"{__package__}.mip:SOLVER",
+    },
+    generator=GENERATOR,
+    validate=validate,
+    diagnose=diagnose,
+)
