@@ -1,35 +1,100 @@
 """Instances from files and to files, in every format."""
 
+import re
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from sscga.core.errors import InputError, unknown
 from sscga.core.instance import Instance
+from sscga.core.model import Model
 from sscga.formats.benchmarks import LAYOUTS, read_benchmark
-from sscga.formats.documents import load_json, load_yaml
+from sscga.formats.documents import load_json
 from sscga.formats.native import from_document, json_pieces, yaml_pieces
 from sscga.formats.output import text_output
-from sscga.formats.text import FilePath, plain_suffix, reading
+from sscga.formats.text import FilePath, is_workbook, plain_suffix, read_pieces, reading
 
-FORMATS = (*LAYOUTS, "json", "yaml")
+FORMATS = (*LAYOUTS, "json", "yaml", "tables")
+
+_BY_SUFFIX = {".json": "json", ".yaml": "yaml", ".yml": "yaml"}
 
 
 def read(path: FilePath, format: str | None = None, **options: Any) -> Instance:
+    """The instance in a file, a workbook or a folder of CSV files, changed by any options.
+
+    The content tells the format, unless ``format`` names one of ``FORMATS``.
+    """
+    if format is not None and format.lower() not in FORMATS:
+        raise unknown("format", format, FORMATS)
     with reading(path):
-        format = format or {".json": "json", ".yaml": "yaml", ".yml": "yaml"}.get(
-            plain_suffix(path)
-        )
-        if format and format not in FORMATS:
-            raise unknown("format", format, FORMATS)
-        if format == "json":
-            instance = from_document(load_json(path, arrays=True), str(path))
-        elif format == "yaml":
-            instance = from_document(load_yaml(path, ["names"]), str(path))
-        else:
-            instance = read_benchmark(path, format)
+        instance = _read_as(format.lower() if format else _detect(path), path)
     return instance.with_options(**options)
 
 
 def write(instance: Instance, path: FilePath) -> None:
-    with text_output(path) as stream:
-        stream.writelines((json_pieces if plain_suffix(path) == ".json" else yaml_pieces)(instance))
+    """Write .json or .yaml (gzipped with .gz added), .xlsx, or with no suffix a folder of CSVs."""
+    from sscga.formats.tables.write import write_folder, write_sheets
+
+    match _output_format(path):
+        case "folder":
+            write_folder(instance, path)
+        case "xlsx":
+            write_sheets(instance, path)
+        case format:
+            with text_output(path) as stream:
+                stream.writelines((json_pieces if format == "json" else yaml_pieces)(instance))
+
+
+def _output_format(path: FilePath) -> str:
+    """What ``write`` makes of a path: json, yaml, xlsx or folder."""
+    suffix = Path(path).suffix.lower()
+    if plain_suffix(path) in _BY_SUFFIX:
+        return _BY_SUFFIX[plain_suffix(path)]
+    if suffix == ".xlsx":
+        return "xlsx"
+    if Path(path).is_dir() or not (suffix or Path(path).exists()):
+        return "folder"
+    raise InputError("name a .json, .yaml or .xlsx file, or a folder for CSV files", file=path)
+
+
+def output_files(model: Model, path: FilePath) -> list[Path]:
+    """The files that writing an instance of a model to a path may replace."""
+    from sscga.formats.tables.layout import table_layouts
+    from sscga.formats.tables.settings import SETTINGS_FILE
+
+    if _output_format(path) != "folder":
+        return [Path(path)]
+    names = [SETTINGS_FILE, *(f"{layout.name}.csv" for layout in table_layouts(model))]
+    return [Path(path, name) for name in names]
+
+
+def _detect(path: FilePath) -> str:
+    if Path(path).is_dir() or is_workbook(path):
+        return "tables"
+    if plain_suffix(path) in _BY_SUFFIX:
+        return _BY_SUFFIX[plain_suffix(path)]
+    with closing(read_pieces(path)) as pieces:
+        start = next(pieces)[:100_000].lstrip()
+    if start.startswith("{"):
+        return "json"
+    if re.search(r"^(model|tables) *:", start, re.MULTILINE):
+        return "yaml"
+    if plain_suffix(path) in (".csv", ".tsv") and not re.match(r"\d|FILE", start):
+        raise InputError("one table is not an instance; name the folder that holds all of them")
+    return "benchmark"
+
+
+def _read_as(format: str, path: FilePath) -> Instance:
+    if format == "json":
+        return from_document(load_json(path, arrays=True), str(path))
+    if format not in ("yaml", "tables"):
+        return read_benchmark(path, format if format in LAYOUTS else None)
+    from sscga.formats.tables.read import read_tables
+    from sscga.formats.tables.settings import settings_in_yaml
+
+    if Path(path).is_dir() or is_workbook(path):
+        return read_tables(path)
+    settings = settings_in_yaml(path)
+    if format == "tables" or settings.needs_tables:
+        return read_tables(path, settings)
+    return from_document(settings.entries, str(path))

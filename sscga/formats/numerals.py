@@ -57,7 +57,7 @@ def proved_marks(cells: Iterable[Any]) -> set[str]:
 
 
 def reads_either_way(cell: Any) -> bool:
-    """Whether a cell is like ``1,234`` or ``1.234``: a number with either mark, but not the same."""
+    """Whether a cell is like ``1,234`` or ``1.234``: another number with each mark."""
     if not isinstance(cell, str) or not _EITHER_WAY.search(cell):
         return False
     return all(parse_number(cell, mark) is not None for mark in MARKS)

@@ -70,7 +70,10 @@ def make_folder(path: FilePath) -> None:
 
 
 def _protect_inputs(path: Path, inputs: Iterable[FilePath]) -> None:
-    for file in map(Path, inputs):
+    # Imported here because finding an instance's tables takes the modules that write with this one.
+    from sscga.formats.tables.sources import input_files
+
+    for file in (file for given in inputs for file in input_files(given)):
         if file.exists() and path.samefile(file):
             raise InputError("is also an input; choose another name for the output", file=path)
     if not os.access(path, os.W_OK):

@@ -5,7 +5,7 @@ import re
 from array import array
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import chain, count, islice
 from typing import Any, TypeAlias
 
@@ -31,7 +31,7 @@ _BLOCK = 500
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     """Row ``r`` holds ``cells[codes[r]]``: a long table repeats few cells, so each is kept once."""
 
@@ -52,7 +52,7 @@ class Table:
     columns: list[Column]
     rows: Ints
     sheet: str | None = None
-    delimiter: str | None = field(default=None, kw_only=True)
+    delimiter: str | None = None
 
     def place(self, row: int | None = None, column: Column | None = None) -> str:
         parts = [
@@ -137,10 +137,10 @@ def _has_content(cells: Sequence[Cell]) -> bool:
 
 
 def _header_score(cells: Sequence[Cell], expected: Collection[str]) -> tuple[int, int]:
-    """Most expected headers wins; failing any, the widest row does, to be quoted in the error."""
+    """Most expected headers wins; failing any, the first row that is more than a title."""
     labels = {squeezed(cell) for cell in cells[:MOST_COLUMNS]} - {""}
     matches = len(labels & {squeezed(label) for label in expected})
-    return matches, 0 if matches else len(labels)
+    return matches, 0 if matches else min(len(labels), 2)
 
 
 def _even_rows(

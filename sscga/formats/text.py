@@ -6,7 +6,7 @@ import io
 import logging
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
@@ -49,7 +49,7 @@ def read_text(path: FilePath, encoding: str | None = None) -> str:
     return "".join(read_pieces(path, encoding))
 
 
-def read_pieces(path: FilePath, encoding: str | None = None) -> Iterator[str]:
+def read_pieces(path: FilePath, encoding: str | None = None) -> Generator[str, None, None]:
     """The text of a file a few megabytes at a time, for readers that need not hold it all."""
     with reading(path), _open(path) as stream:
         encoding = _encoding(stream, Path(path), encoding)
@@ -66,10 +66,15 @@ def read_pieces(path: FilePath, encoding: str | None = None) -> Iterator[str]:
         yield _checked(piece.rstrip("\x1a"))
 
 
-def first_bytes(path: FilePath) -> bytes:
-    """Enough of a file, unpacked, to tell what kind it is."""
+def is_workbook(path: FilePath) -> bool:
+    """Whether a file is, or is meant to be, an .xlsx workbook rather than text."""
     with reading(path), _open(path) as stream:
-        return stream.read(4096)
+        start = stream.read(100)
+        if start.startswith(b"\xd0\xcf\x11\xe0"):
+            raise InputError("is an old .xls workbook or has a password; save it as a plain .xlsx")
+        if start.startswith(b"PK") and b"opendocument" in start:
+            raise InputError("is an OpenDocument file; save it as .xlsx")
+        return start.startswith(b"PK\x03\x04") or Path(path).suffix.lower() == ".xlsx"
 
 
 def plain_suffix(path: FilePath) -> str:

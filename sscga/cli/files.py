@@ -1,0 +1,159 @@
+"""The commands that make instance files: ``generate``, ``convert`` and ``init``."""
+
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Context, Option
+
+from sscga.cli.options import InstanceOptions, InstancePath, blaming_flags
+from sscga.core.errors import InputError, unknown
+
+if TYPE_CHECKING:
+    from sscga.core.instance import Instance
+    from sscga.core.model import Generator
+
+ModelName = Annotated[
+    str,
+    Argument(
+        metavar="MODEL",
+        help="carbon-cap, remanufacturing, inbound-outbound, green-chain or triple-bottom-line.",
+    ),
+]
+_OUTPUT = "A .json or .yaml file (add .gz to compress it), an .xlsx, or a folder for CSV files."
+
+
+def generate(
+    context: Context,
+    model: ModelName,
+    seed: Annotated[int, Option(metavar="N", help="Seed of the random numbers.")] = 1,
+    out: Annotated[Path | None, Option(metavar="PATH", help=_OUTPUT)] = None,
+    sizes: Annotated[bool, Option("--list-sizes", help="List the model's own flags.")] = False,
+) -> None:
+    """Make a random, feasible instance. Without --out, print it as JSON.
+
+    Each model has flags of its own for its sizes, such as --sites: see --list-sizes.
+
+    Example:
+      sscga generate carbon-cap --sites 16 --customers 50 --seed 7 --out network.json
+    """
+    from sscga import models
+    from sscga.formats.native import json_pieces
+
+    if model.startswith("-"):
+        raise InputError(f"name the model before {model}")
+    generator = _generator(model)
+    if sizes:
+        print(_size_flags(generator))
+        return
+    given = _given_sizes(context.args, generator)
+    with blaming_flags({name: _flag(name) for name in [*given, "seed"]}):
+        instance = models.generate(model, seed=seed, **given)
+    if out:
+        _save(instance, out)
+    else:
+        sys.stdout.writelines(json_pieces(instance))
+
+
+def convert(
+    source: InstancePath,
+    out: Annotated[Path, Argument(metavar="OUT", help=_OUTPUT)],
+    changes: InstanceOptions,
+) -> None:
+    """Write an instance in another format, with any changes that the options make.
+
+    Example:
+      sscga convert cap71.txt cap71.xlsx --alpha 1 --beta 2
+    """
+    _save(changes.read(source), out, [source])
+
+
+def init(
+    model: ModelName,
+    out: Annotated[Path, Argument(metavar="DIR", help="A folder, or an .xlsx workbook.")],
+) -> None:
+    """Write a small, filled-in example as tables, to replace with your own data.
+
+    Example:
+      sscga init carbon-cap my-network
+      sscga init green-chain my-chain.xlsx
+    """
+    from sscga import formats, models
+
+    example = models.generate(model, **_generator(model).example)
+    names = {
+        dim: tuple(f"{dim}-{name}" for name in names) if names[0] == "1" else names
+        for dim, names in example.names.items()
+    }
+    for file in formats.output_files(example.model, out):
+        if file.exists():
+            raise InputError("already exists, and init never overwrites", file=file)
+    _save(replace(example, names=names), out)
+    print(f"Put your own data in it, then run: sscga solve {out}")
+
+
+# The flags for a model's sizes are not known until the model is, so Typer must let them through.
+CONTEXT_SETTINGS: dict[Callable[..., None], dict[str, Any]] = {
+    generate: {"allow_extra_args": True, "ignore_unknown_options": True}
+}
+
+
+def _generator(model: str) -> "Generator":
+    from sscga.models import find_model
+
+    generator = find_model(model).generator
+    if generator is None:
+        raise InputError(f"the {model} model has no generator")
+    return generator
+
+
+def _given_sizes(words: list[str], generator: "Generator") -> dict[str, Any]:
+    """``--name value`` and ``--name=value``; for a switch, also ``--name`` and ``--no-name``."""
+    kinds = {item.name: item.metadata["kind"] for item in fields(generator.parameters)}
+    names = {_flag(name): name for name in kinds}
+    denials = {f"--no-{flag[2:]}": name for flag, name in names.items() if kinds[name] == "flag"}
+    given: dict[str, Any] = {}
+    left = list(words)
+    while left:
+        flag, _, value = left.pop(0).partition("=")
+        flag = flag.replace("_", "-")
+        if flag in denials and not value:
+            given[denials[flag]] = False
+            continue
+        if flag not in names:
+            cause = unknown("option", flag, names).cause
+            raise InputError(f"{cause}\n{_size_flags(generator)}")
+        if not value and left and not left[0].startswith("--"):
+            value = left.pop(0)
+        if not value and kinds[names[flag]] != "flag":
+            raise InputError("needs a value", flag)
+        given[names[flag]] = value or True
+    return given
+
+
+def _size_flags(generator: "Generator") -> str:
+    lines = []
+    for item in fields(generator.parameters):
+        flag, rule = _flag(item.name), item.metadata
+        values = {"flag": "yes|no", "integer": "N", "number": "X"}.get(rule["kind"])
+        usage = f"{flag} {values or '|'.join(rule['choices'])}"
+        shown = ("yes" if item.default else "no") if rule["kind"] == "flag" else item.default
+        default = "" if shown is None else f" (default {shown})"
+        lines.append(f"  {usage:<24}  {rule['doc']}{default}")
+    return "\n".join(lines)
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _save(instance: "Instance", out: Path, inputs: Sequence[Path] = ()) -> None:
+    from sscga.formats import output_files, write
+    from sscga.formats.output import ensure_writable
+
+    for file in filter(Path.exists, output_files(instance.model, out)):
+        ensure_writable(file, inputs)
+    write(instance, out)
+    print(f"Wrote {out}: {instance.model.name}, {instance.describe()}.")

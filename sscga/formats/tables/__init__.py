@@ -1,0 +1,1 @@
+"""An instance as tables: a folder of CSV files, or the sheets of a workbook."""

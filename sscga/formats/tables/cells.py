@@ -1,0 +1,140 @@
+"""From the cells of a column to names, positions and numbers. An error gives the row."""
+
+import math
+import unicodedata
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from sscga.core.arrays import Flags, Floats, Ints
+from sscga.core.errors import InputError, unknown
+from sscga.core.fields import Field
+from sscga.core.values import FLAG_WORDS, as_scalar
+from sscga.formats.numerals import (
+    CURRENCIES,
+    MARKS,
+    parse_number,
+    proved_marks,
+    reads_either_way,
+    two_readings,
+)
+from sscga.formats.sheets import Cell, Column, Table, cell_text
+from sscga.formats.tables.settings import SETTINGS_FILE
+
+# Says "no value" on purpose, where an empty cell could be an oversight.
+NULL = "null"
+
+_FLAG_WORDS = FLAG_WORDS | {"y": True, "x": True, "n": False}
+_SETTLE = f"set `decimal: point` or `decimal: comma` in {SETTINGS_FILE} or the settings sheet"
+
+
+def read_names(table: Table, column: Column) -> list[str]:
+    names, rows = column.texts(), {}
+    for row, name in enumerate(names):
+        if not name:
+            raise table.fault("the name is missing", row, column)
+        if rows.setdefault(name, row) != row:
+            cause = f"the name {name!r} is already used in row {table.rows[rows[name]]}"
+            raise table.fault(cause, row, column)
+    return names
+
+
+def read_positions(table: Table, column: Column, dim: str, names: Sequence[str]) -> Ints:
+    # An accent is one character on Windows, but can be two in a file from a Mac.
+    known = {unicodedata.normalize("NFC", name): position for position, name in enumerate(names)}
+    known |= {name: position for position, name in enumerate(names)}
+    positions = []
+    for code, name in enumerate(map(cell_text, column.cells)):
+        position = known.get(name, known.get(unicodedata.normalize("NFC", name)))
+        if position is None:
+            cause = unknown(dim, name, names).cause if name else f"the {dim} is missing"
+            raise _fault(table, column, code, cause)
+        positions.append(position)
+    return np.array(positions, np.int64)[column.codes]
+
+
+def empty_cells(column: Column) -> Flags:
+    return np.array([cell == "" for cell in column.cells], bool)[column.codes]
+
+
+def decimal_mark(table: Table, column: Column, around: Callable[[], set[str]]) -> str:
+    """The mark that a column's own cells prove or, if it matters, that those ``around`` it do."""
+    marks = proved_marks(column.cells)
+    if len(marks) > 1:
+        proofs = [proved_marks([cell]) for cell in column.cells]
+        first, second = sorted(proofs.index({mark}) for mark in MARKS)
+        cells = f"{column.cells[second]!r} and {column.cells[first]!r} above it"
+        raise _fault(table, column, second, f"{cells} mix decimal points and decimal commas")
+    if marks:
+        return marks.pop()
+    doubtful = [code for code, cell in enumerate(column.cells) if reads_either_way(cell)]
+    if not doubtful:
+        return "."
+    marks = around()
+    if len(marks) == 1:
+        return next(iter(marks))
+    if not marks and table.delimiter == ",":
+        # Where commas part the cells, a point is a decimal point.
+        doubtful = [code for code in doubtful if "," in str(column.cells[code])]
+    for code in doubtful:
+        raise _fault(table, column, code, f"{two_readings(str(column.cells[code]))}; {_SETTLE}")
+    return "."
+
+
+def read_values(table: Table, column: Column, field: Field, mark: str) -> Floats:
+    """A field's value in each row, within its range. NaN stands for an empty cell or ``null``."""
+    values = _plain_numbers(column.cells) if mark == "." and field.kind != "flag" else None
+    if values is None:
+        values = np.empty(len(column.cells))
+        for code, cell in enumerate(column.cells):
+            value = _value(cell, field, mark)
+            if value is None:
+                raise _fault(table, column, code, _unreadable(cell_text(cell), field, mark))
+            values[code] = value
+        _refuse_mixed_currencies(table, column)
+    for code in np.flatnonzero((values < field.low) | (values > field.high)).tolist():
+        try:
+            as_scalar(field, values[code])
+        except InputError as error:
+            raise _fault(table, column, code, error.cause) from None
+    return values[column.codes]
+
+
+def _plain_numbers(cells: list[Cell]) -> Floats | None:
+    try:
+        numbers = np.fromiter(map(float, cells), float, len(cells))
+    except ValueError:
+        return None
+    return numbers if np.isfinite(numbers).all() else None
+
+
+def _value(cell: Cell, field: Field, mark: str) -> float | None:
+    if isinstance(cell, str) and cell.lower() in ("", NULL):
+        return math.nan
+    if field.kind == "flag":
+        return _FLAG_WORDS.get(cell_text(cell).lower().removesuffix(".0"))
+    return parse_number(cell, mark) if isinstance(cell, str) else cell
+
+
+def _unreadable(text: str, field: Field, mark: str) -> str:
+    if text.startswith("="):
+        return f"the formula {text[:40]!r} has no value yet; save the file from a spreadsheet"
+    if field.kind == "flag":
+        return f"expected yes or no, found {text[:40]!r}"
+    if proved_marks([text]):
+        return f"expected a number with a decimal {MARKS[mark]}, found {text[:40]!r}"
+    hint = "" if field.null_value is None else "; for no value, leave the cell empty"
+    return f"expected a number, found {text[:40]!r}{hint}"
+
+
+def _refuse_mixed_currencies(table: Table, column: Column) -> None:
+    texts = list(map(str, column.cells))
+    whole = "".join(texts)
+    signs = sorted((sign for sign in CURRENCIES if sign in whole), key=whole.index)
+    if len(signs) > 1:
+        code = next(code for code, text in enumerate(texts) if signs[1] in text)
+        raise _fault(table, column, code, f"mixes the currencies {' and '.join(signs)}")
+
+
+def _fault(table: Table, column: Column, code: int, cause: str) -> InputError:
+    return table.fault(cause, int(np.argmax(column.codes == code)), column)

@@ -1,0 +1,92 @@
+"""The tables and columns that a model's declared fields come to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sscga.core.fields import Field, Lane
+from sscga.core.model import Model
+
+_ENDS = (("from", "origin"), ("to", "destination"), ("product",))
+_SHORT_FORMS = {"latitude": ("lat",), "longitude": ("lon", "long", "lng")}
+
+
+@dataclass(frozen=True)
+class TableLayout:
+    """One table. Its ``keys`` name a member of each of ``dims``; its other columns hold fields."""
+
+    name: str
+    dims: tuple[str, ...]
+    keys: tuple[str, ...]
+    fields: dict[str, Field]
+    lane: Lane | None = None
+
+    @property
+    def lists_names(self) -> bool:
+        return len(self.dims) == 1
+
+    @property
+    def titles(self) -> list[str]:
+        """What its file or sheet may be called."""
+        others = [self.lane.name] if self.lane else self.dims if self.lists_names else []
+        return [self.name, *others]
+
+    def spellings(self) -> dict[str, list[str]]:
+        """The headers that each column may have, the usual one first."""
+        spellings = {}
+        for position, (key, dim) in enumerate(zip(self.keys, self.dims, strict=True)):
+            others = ("id",) if self.lists_names else _ENDS[position] if self.lane else ()
+            own = [dim, f"{dim}_name", f"{dim}_id"] if self.dims.count(dim) == 1 else []
+            spellings[key] = [key, *own, *others]
+        for column, field in self.fields.items():
+            spellings[column] = [column, field.name, *_SHORT_FORMS.get(column, ())]
+            if self.lane and (bare := column.removeprefix("lane_")) not in self.fields:
+                spellings[column].append(bare)
+        return spellings
+
+
+def table_layouts(model: Model) -> list[TableLayout]:
+    """A table for each dimension, then for each lane, then for each other pairing in use."""
+    left = [field for field in model.fields if field.dims]
+
+    def take(fields: list[Field], prefix: str) -> dict[str, Field]:
+        left[:] = [field for field in left if field not in fields]
+        return _columns(fields, prefix)
+
+    layouts = [
+        TableLayout(plural, (dim,), ("name",), take([f for f in left if f.dims == (dim,)], dim))
+        for dim, plural in model.dims.items()
+    ]
+    for lane in model.lanes:
+        own = [f for f in left if f.lane == lane.name and sorted(f.dims) == sorted(lane.dims)]
+        name = "lanes" if len(model.lanes) == 1 else lane.name
+        layouts.append(TableLayout(name, lane.dims, _keys(lane.dims), take(own, lane.name), lane))
+    for dims in dict.fromkeys(field.dims for field in left):
+        name = "_".join(dims)
+        if any(name in layout.titles for layout in layouts):
+            name += "_values"
+        fields = take([field for field in left if field.dims == dims], dims[0])
+        layouts.append(TableLayout(name, dims, _keys(dims), fields))
+    return [layout for layout in layouts if layout.fields or layout.lists_names]
+
+
+def axes_of(field: Field, layout: TableLayout) -> list[int]:
+    """For each dimension of a field, which key of its table gives the position."""
+    if field.dims == layout.dims:
+        return list(range(len(field.dims)))
+    return [layout.dims.index(dim) for dim in field.dims]
+
+
+def _keys(dims: Sequence[str]) -> tuple[str, ...]:
+    if len(set(dims)) == len(dims):
+        return tuple(dims)
+    return ("from", "to", *dims[2:])
+
+
+def _columns(fields: Sequence[Field], prefix: str) -> dict[str, Field]:
+    """Fields by column: ``site_latitude`` is ``latitude`` among the sites, unless that is taken."""
+    taken = {"name", *(field.name for field in fields)}
+    columns = {}
+    for field in fields:
+        short = field.name.removeprefix(f"{prefix}_")
+        columns[field.name if short in taken else short] = field
+    return columns
