@@ -13,8 +13,12 @@ import typer
 
 from sscga import __version__
 from sscga.cli.check import check
+from sscga.cli.compare import compare_mip
+from sscga.cli.files import CONTEXT_SETTINGS, convert, generate, init
 from sscga.cli.frontier import frontier
 from sscga.cli.options import spread_groups
+from sscga.cli.reproduce import reproduce
+from sscga.cli.run import run
 from sscga.cli.solve import solve
 from sscga.core.clock import CLOCK
 from sscga.core.errors import InputError, SolverError
@@ -24,6 +28,12 @@ COMMANDS: list[Callable[..., None]] = [
     solve,
     frontier,
     check,
+    compare_mip,
+    reproduce,
+    run,
+    init,
+    generate,
+    convert,
 ]
 
 app = typer.Typer(
@@ -109,4 +119,6 @@ def _help(command: Callable[..., Any]) -> str:
 
 app.callback(help=_help(_sscga))(_sscga)
 for _command in COMMANDS:
-    app.command(help=_help(_command))(_without_tracebacks()(spread_groups(_command)))
+    app.command(help=_help(_command), context_settings=CONTEXT_SETTINGS.get(_command))(
+        _without_tracebacks()(spread_groups(_command))
+    )

@@ -1,0 +1,105 @@
+"""What the commands that run batches share: ``--jobs``, progress, and the account of failures."""
+
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Exit, Option
+
+if TYPE_CHECKING:
+    from sscga.experiments.records import Record
+    from sscga.experiments.runner import Progress, Watcher
+
+Jobs = Annotated[int, Option(metavar="N", min=1, help="Runs at a time, each in its own process.")]
+
+_SECONDS_BETWEEN_LINES = 10
+_MOST_LISTED = 20
+
+
+@contextmanager
+def batch_progress(as_json: bool, resumable: bool = True) -> Iterator["Watcher"]:
+    """A bar on a terminal; elsewhere plain lines, unless the output is JSON."""
+    latest: list[Progress] = []
+    try:
+        with (_bar if sys.stderr.isatty() else _silence if as_json else _lines)() as show:
+
+            def watch(state: "Progress") -> None:
+                latest[:] = [state]
+                show(state)
+
+            yield watch
+    except KeyboardInterrupt:
+        if not (latest and resumable):
+            raise
+        stored = f"{latest[0].done:,} of {latest[0].total:,} runs are stored"
+        print(f"Interrupted. {stored}; the same command does the rest.", file=sys.stderr)
+        raise Exit(130) from None
+
+
+def report_failures(runs: Sequence["Record"]) -> bool:
+    """Say which runs failed and why, and whether any did."""
+    failed = [run for run in runs if run.error is not None]
+    if failed:
+        print(f"{len(failed):,} of {len(runs):,} runs failed:", file=sys.stderr)
+    for run in failed[:_MOST_LISTED]:
+        print(f"  {run.instance}, {run.solver}, seed {run.seed}: {run.error}", file=sys.stderr)
+    if failed[_MOST_LISTED:]:
+        print(f"  and {len(failed) - _MOST_LISTED:,} more", file=sys.stderr)
+    return bool(failed)
+
+
+@contextmanager
+def _bar() -> Iterator["Watcher"]:
+    from rich import progress
+    from rich.console import Console
+
+    bar = progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeRemainingColumn(),
+        progress.TextColumn("left"),
+        console=Console(stderr=True),
+        transient=True,
+        refresh_per_second=4,
+        speed_estimate_period=3600,
+    )
+    task = bar.add_task("Checking", total=None)
+
+    def show(state: "Progress") -> None:
+        if state.last is None:
+            # Stored runs took no time, and must not count toward the pace.
+            bar.reset(task, total=state.total, completed=state.done, description=state.name)
+        bar.update(task, completed=state.done)
+
+    with bar:
+        yield show
+
+
+@contextmanager
+def _lines() -> Iterator["Watcher"]:
+    started = printed = time.monotonic()
+
+    def show(state: "Progress") -> None:
+        nonlocal started, printed
+        now = time.monotonic()
+        if state.last is None:
+            started, news = now, f"{state.total:,} runs, {state.reused:,} of them already stored"
+        elif state.done == state.total:
+            news = f"{state.done:,} of {state.total:,} runs done in {now - started:.0f} s"
+        elif now - printed >= _SECONDS_BETWEEN_LINES:
+            left = (now - started) * (state.total - state.done) / (state.done - state.reused)
+            news = f"{state.done:,} of {state.total:,} runs done, about {left:.0f} s left"
+        else:
+            return
+        printed = now
+        print(f"{state.name}: {news}", file=sys.stderr, flush=True)
+
+    yield show
+
+
+@contextmanager
+def _silence() -> Iterator["Watcher"]:
+    yield lambda _: None

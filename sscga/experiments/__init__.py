@@ -1,0 +1,1 @@
+"""Batches of runs: config, runner, store, statistics, and the papers' tables."""

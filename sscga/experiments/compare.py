@@ -1,0 +1,116 @@
+"""``compare_mip``: the paper's GA and our best method against the MIP, on the same instances."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import asdict, dataclass, field
+from os import PathLike
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from sscga.core.instance import Instance
+from sscga.experiments.batch import spell_out
+from sscga.experiments.config import parse_config
+from sscga.experiments.outputs import summary_table, write_runs
+from sscga.experiments.records import Experiment, Record
+from sscga.experiments.runner import Watcher, choose_engine, run_batch
+from sscga.experiments.store import open_store
+from sscga.experiments.summary import Yardstick, best_known, summarise
+from sscga.report.table import Table, write_table
+
+AnyInstance = Instance | str | PathLike[str]
+
+_MIP = "mip"
+_MIP_SECONDS = 60.0
+_UNPROVED = {
+    "incumbent": "Gap to incumbent: the MIP proved nothing in its time, so the gap is to its best "
+    "plan, and is negative where a solver beat that.",
+    "bound": "Gap to bound: the MIP found no plan in its time, so the gap is to its lower bound.",
+    "best found": "Gap to best found: the MIP gave neither a plan nor a bound.",
+}
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A row for each instance and solver: its summary against the MIP, and ``speed_up``."""
+
+    table: Table
+    runs: list[Record] = field(repr=False)
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        return [dict(row) for row in self.table.rows]
+
+
+def compare_mip(
+    instances: AnyInstance | Sequence[AnyInstance],
+    solvers: Sequence[str] = ("ga", "auto"),
+    *,
+    runs: int = 10,
+    seed: int = 1,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    threads: int = 1,
+    mip_time_limit: float | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    format: str | None = None,
+    out: str | PathLike[str] | None = None,
+    jobs: int = 1,
+    progress: Watcher | None = None,
+    **options: Any,
+) -> Comparison:
+    """Run the MIP once, and each solver ``runs`` times from ``seed`` up, on every instance.
+
+    The MIP has ``mip_time_limit`` seconds, or else ``time_limit``, or else 60. Each of the
+    ``parameters`` goes to the solvers that have it, and ``options`` change the instances.
+    With ``out``, the runs and the table are kept in that folder.
+    """
+    engine = choose_engine(jobs)
+    if mip_time_limit is None:
+        mip_time_limit = _MIP_SECONDS if time_limit is None else time_limit
+    mip = {"solver": _MIP, "seeds": [seed], "time_limit": mip_time_limit, "iterations": None}
+    config = {
+        "name": "compare-mip",
+        "instances": [
+            {"data" if isinstance(each, Instance) else "path": each}
+            | {"format": format, "options": options}
+            for each in (instances if isinstance(instances, list | tuple) else [instances])
+        ],
+        "solvers": [*(solver for solver in solvers if solver != _MIP), mip],
+        "seeds": range(seed, seed + runs),
+        "time_limit": time_limit,
+        "iterations": iterations,
+        "threads": threads,
+        "sweep": {name: [value] for name, value in (parameters or {}).items()},
+    }
+    batch = spell_out(parse_config(config), Path())
+    with ExitStack() as stack:
+        folder = Path(out or stack.enter_context(TemporaryDirectory(prefix="sscga-")))
+        stack.enter_context(open_store(folder))
+        experiment = run_batch(batch, folder, engine, progress)
+        table = _table(experiment)
+        write_runs(experiment)
+        write_table(table, folder)
+    return Comparison(table, experiment.runs)
+
+
+def _table(experiment: Experiment) -> Table:
+    rows = []
+    for instance in experiment.instances:
+        runs = [run for run in experiment.runs if run.instance == instance]
+        mip = runs[-1]
+        yardstick = _answer_of(mip) or best_known(runs)
+        for solver in dict.fromkeys(run.solver for run in runs):
+            row = summarise([run for run in runs if run.solver == solver], yardstick)
+            speed_up = mip.seconds / row.seconds if mip.seconds and row.seconds else None
+            rows.append(asdict(row) | {"speed_up": speed_up if row.solved else None})
+    kinds = {row["reference_kind"] for row in rows}
+    notes = [note for kind, note in _UNPROVED.items() if kind in kinds]
+    notes.append("Speed-up is the MIP's time, proof or none, over the solver's mean time.")
+    return summary_table("Solvers against the MIP", rows, notes)
+
+
+def _answer_of(mip: Record) -> Yardstick | None:
+    if mip.objective is not None:
+        return Yardstick(mip.objective, "optimum" if mip.status == "optimal" else "incumbent")
+    return None if mip.bound is None else Yardstick(mip.bound, "bound")

@@ -1,0 +1,175 @@
+"""The shape of an experiment's config, and errors that name their place in it."""
+
+from collections import Counter
+from collections.abc import Mapping
+from os import PathLike, fspath
+from reprlib import repr as brief
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    InstanceOf,
+    ValidationError,
+    model_validator,
+)
+
+from sscga.core.errors import InputError, unknown
+from sscga.core.instance import Instance
+from sscga.core.values import as_number
+
+MOST_SEEDS = 1_000_000
+
+
+def _number(value: Any) -> float:
+    return as_number(value, "")
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _seed_list(value: Any) -> Any:
+    """A count stands for the seeds from 1 up to it."""
+    if isinstance(value, list | tuple | range):
+        for seed, count in Counter(map(_number, value)).items():
+            if count > 1:
+                raise InputError(f"the seed {seed:.0f} is given {count} times")
+        return list(value)
+    count = _number(value)
+    if not count.is_integer() or not 1 <= count <= MOST_SEEDS:
+        raise InputError(f"expected a list, or a count from 1 to {MOST_SEEDS:,}; found {count:g}")
+    return list(range(1, int(count) + 1))
+
+
+def _short_for(key: str) -> BeforeValidator:
+    """Let a bare value stand for a mapping with that one key."""
+    return BeforeValidator(lambda value: value if isinstance(value, Mapping) else {key: value})
+
+
+def _instance_entry(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return value
+    return {"data": value} if isinstance(value, Instance) else {"path": value}
+
+
+Number = Annotated[float, BeforeValidator(_number)]
+Whole = Annotated[int, BeforeValidator(_number)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+Text = Annotated[
+    str,
+    Field(min_length=1),
+    BeforeValidator(lambda value: fspath(value) if isinstance(value, PathLike) else value),
+]
+_SOME = Field(min_length=1), BeforeValidator(_listed)
+Seeds = Annotated[
+    list[Annotated[Whole, Field(ge=0, lt=2**31)]], Field(min_length=1), BeforeValidator(_seed_list)
+]
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        for key in given if isinstance(given, Mapping) else ():
+            if key not in cls.model_fields:
+                raise unknown("key", key, cls.model_fields)
+        return given
+
+
+class Require(_Section):
+    """What every row of the summary must meet. Each run must also end with a plan."""
+
+    max_gap: Annotated[Number, Field(ge=0)] | None = None
+    max_mean_gap: Annotated[Number, Field(ge=0)] | None = None
+    min_hit_rate: Share | None = None
+    max_seconds: Annotated[Number, Field(gt=0)] | None = None
+
+
+class Settings(_Section):
+    """What a config sets for all solvers, and a solver's entry may set again for itself."""
+
+    seeds: Seeds = [1]
+    time_limit: Number | None = None
+    iterations: Whole | None = None
+    threads: Whole = 1
+    stop_at_reference: bool = False
+    require: Require | None = None
+
+
+class InstanceEntry(_Section):
+    """Files (``path``), a random instance (``generate``) or one in memory (``data``)."""
+
+    path: Text | None = None
+    generate: Annotated[dict[str, Any], _short_for("model")] | None = None
+    data: InstanceOf[Instance] | None = None
+    format: Text | None = None
+    label: Text | None = None
+    options: dict[str, Any] = {}
+    reference: Number | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if [self.path, self.generate, self.data].count(None) != 2:
+            raise InputError("give either path or generate")
+        if self.generate is not None and "model" not in self.generate:
+            raise InputError("generate needs a model, as in {model: carbon-cap, sites: 20}")
+        return self
+
+
+class SolverEntry(Settings):
+    """``instances`` are patterns of labels; without them the solver runs on every instance."""
+
+    solver: Text
+    label: Text | None = None
+    parameters: dict[str, Any] = {}
+    instances: Annotated[list[Text], *_SOME] | None = None
+
+
+class Config(Settings):
+    name: Text = "experiment"
+    instances: Annotated[list[Annotated[InstanceEntry, BeforeValidator(_instance_entry)]], *_SOME]
+    solvers: Annotated[list[Annotated[SolverEntry, _short_for("solver")]], *_SOME]
+    sweep: dict[str, Annotated[list[Any], *_SOME]] = {}
+    references: Text | None = None
+    tolerance: Share = 1e-5
+
+    def settings(self, entry: SolverEntry) -> Settings:
+        """A solver's own settings, and the config's where it has none."""
+        return Settings.model_construct(
+            **{
+                name: getattr(entry if name in entry.model_fields_set else self, name)
+                for name in Settings.model_fields
+            }
+        )
+
+
+def parse_config(document: Any) -> Config:
+    try:
+        return Config.model_validate(document)
+    except ValidationError as invalid:
+        error = invalid.errors()[0]
+    steps = (f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in error["loc"])
+    raise InputError(_cause(error), "".join(steps).lstrip(".") or None)
+
+
+def _cause(error: Mapping[str, Any]) -> str:
+    """Pydantic's complaint, in the words that the rest of sscga uses."""
+    match error["type"]:
+        case "value_error":
+            return str(error["ctx"]["error"])
+        case "missing":
+            return "this key is required"
+        case "too_short" | "string_too_short":
+            return "is empty"
+        case "model_type" | "dict_type":
+            wanted = "expected a mapping"
+        case "int_from_float":
+            wanted = "expected a whole number"
+        case _:
+            wanted = error["msg"].replace("Input should be", "expected").split(",")[0]
+    return f"{wanted}, found {'nothing' if error['input'] is None else brief(error['input'])}"

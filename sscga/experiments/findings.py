@@ -1,0 +1,108 @@
+"""What a paper's ``lay_out`` makes of its runs, and how that is written down."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from sscga.experiments.records import Experiment
+from sscga.formats.output import write_text
+from sscga.report.table import Column, Table, escape_markdown, markdown, write_table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Claim:
+    """What a paper says, its figure and ours. ``held`` is None where the runs cannot tell."""
+
+    claim: str
+    published: str
+    measured: str
+    held: bool | None
+
+    @property
+    def verdict(self) -> str:
+        return "not testable" if self.held is None else "held" if self.held else "not held"
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The first table is the paper's main one. Figures are keyed by the stems of their files."""
+
+    tables: Sequence[Table]
+    claims: Sequence[Claim]
+    figures: "Mapping[str, Figure]" = field(default_factory=dict)
+    notes: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """One paper, run again. Its tables and figures are also in ``experiment.folder``."""
+
+    name: str
+    title: str
+    source: str
+    notes: Sequence[str]
+    tables: Sequence[Table] = field(repr=False)
+    claims: Sequence[Claim] = field(repr=False)
+    figures: Sequence[Path] = field(repr=False)
+    experiment: Experiment = field(repr=False)
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        """The rows of the main table."""
+        return [dict(row) for row in self.tables[0].rows]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": 1,
+            "name": self.name,
+            "title": self.title,
+            "notes": list(self.notes),
+            "rows": self.rows,
+            "tables": {table.name: list(table.rows) for table in self.tables},
+            "claims": [asdict(claim) for claim in self.claims],
+            "figures": [str(path) for path in self.figures],
+        }
+
+
+def claims_table(title: str, claims: Sequence[Claim]) -> Table:
+    columns = [
+        Column(key, key.capitalize()) for key in ("claim", "published", "measured", "verdict")
+    ]
+    rows = [asdict(claim) | {"verdict": claim.verdict} for claim in claims]
+    return Table("claims", title, columns, rows)
+
+
+def write_paper(paper: Reproduction) -> None:
+    """Each table on its own, and one page with all that was found."""
+    folder = paper.experiment.folder
+    for table in paper.tables:
+        write_table(table, folder)
+    blocks = [
+        f"# {escape_markdown(paper.title)}\n",
+        *(f"{escape_markdown(text)}\n" for text in (paper.source, *paper.notes)),
+        markdown(claims_table("Claims", paper.claims)),
+        *map(markdown, paper.tables),
+        *(f"![{path.stem}]({path.name})\n" for path in paper.figures),
+    ]
+    write_text(folder / "README.md", "\n".join(blocks))
+
+
+def write_index(papers: Sequence[Reproduction], folder: Path) -> None:
+    """One page with the claims of every paper."""
+    blocks = [
+        "# The papers' claims, measured\n",
+        "Made by `sscga reproduce all`. No paper published its instances, so each claim is tested "
+        "on instances of the same kind, and on other hardware than the paper's.\n",
+    ]
+    for paper in papers:
+        held = sum(bool(claim.held) for claim in paper.claims)
+        blocks += [
+            markdown(claims_table(paper.title, paper.claims)),
+            *(f"{escape_markdown(text)}\n" for text in (paper.source, *paper.notes)),
+            f"Held: {held} of {len(paper.claims)}. [Tables and figures]({paper.name}/README.md)\n",
+        ]
+    write_text(folder / "README.md", "\n".join(blocks))

@@ -1,0 +1,58 @@
+"""Do runs in processes on this machine."""
+
+import logging
+import os
+from collections.abc import Generator, Iterable
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, closing
+from typing import NamedTuple
+
+from sscga.experiments.task import Finished, Job
+from sscga.experiments.worker import Worker
+
+_log = logging.getLogger(__name__)
+
+
+class _Busy(NamedTuple):
+    ticket: int
+    threads: int
+    worker: Worker
+
+
+def run_locally(jobs: Iterable[Job], processes: int) -> Generator[tuple[int, Finished], None, None]:
+    """Each job's ticket and outcome as it ends. Runs never take more threads than there are cores.
+
+    Closing the generator ends the workers at once.
+    """
+    cores = usable_cores()
+    if processes > cores:
+        _log.warning("Using %d jobs, one for each core: more would distort the times.", cores)
+    idle = [Worker() for _ in range(min(processes, cores))]
+    busy: dict[Future[Finished], _Busy] = {}
+
+    def collect() -> Iterable[tuple[int, Finished]]:
+        # The timeout is for Windows, where an endless wait does not see Ctrl-C.
+        for future in wait(busy, timeout=0.5, return_when=FIRST_COMPLETED).done:
+            ticket, _, worker = busy.pop(future)
+            idle.append(worker)
+            yield ticket, future.result()
+
+    with ExitStack() as stack:
+        waiters = stack.enter_context(ThreadPoolExecutor(len(idle)))
+        for worker in idle:
+            stack.enter_context(closing(worker))
+        for ticket, task, packed in jobs:
+            threads = min(task.limits.threads, cores)
+            while not idle or threads + sum(run.threads for run in busy.values()) > cores:
+                yield from collect()
+            worker = idle.pop()
+            busy[waiters.submit(worker.perform, task, packed)] = _Busy(ticket, threads, worker)
+        while busy:
+            yield from collect()
+
+
+def usable_cores() -> int:
+    """The cores that this process may use, which a batch system may have narrowed."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

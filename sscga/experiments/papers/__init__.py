@@ -1,0 +1,122 @@
+"""``reproduce``: run a paper's experiment again, and set our figures beside the published ones.
+
+A paper is two files in this folder, and nothing else needs to know of it.
+
+``<name>.yaml`` holds ``title`` (on its first line), ``source``, ``model``, ``experiment`` (a config
+as ``sscga run`` takes it), ``quick`` (the keys of that config that ``--quick`` replaces) and
+``published`` (the paper's figures, in any shape).
+
+``<name>.py`` has ``lay_out(experiment, published) -> Findings``. A paper that can be run on a
+user's file also has ``instances(published, file) -> list``, which gives the config's instances;
+``file`` is None when the user gave none.
+"""
+
+from importlib import import_module
+from os import PathLike
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from sscga.core.errors import InputError, SolverError, unknown
+from sscga.experiments.batch import Batch, spell_out
+from sscga.experiments.catalog import ALL, FOLDER, paper_titles
+from sscga.experiments.config import parse_config
+from sscga.experiments.findings import Findings, Reproduction, write_index, write_paper
+from sscga.experiments.outputs import write_tables
+from sscga.experiments.records import Experiment
+from sscga.experiments.runner import Watcher, choose_engine, run_batch
+from sscga.experiments.store import open_store
+from sscga.formats import read
+from sscga.formats.documents import load_document
+
+_QUICK = "This is the quick version, with fewer and smaller runs: its verdicts prove little."
+
+
+def reproduce(
+    name: str,
+    out: str | PathLike[str] | None = None,
+    *,
+    instance: str | PathLike[str] | None = None,
+    quick: bool = False,
+    jobs: int = 1,
+    progress: Watcher | None = None,
+) -> list[Reproduction]:
+    """Reproduce one paper, or ``"all"``, into ``out/<name>``. Stored runs are not done again.
+
+    ``out`` is ``results`` by default, or ``results/quick`` for the small version. ``instance`` is a
+    file to use in place of our own instance, in the papers that take one.
+    """
+    if name != ALL and name not in paper_titles():
+        raise unknown("paper", name, [*paper_titles(), ALL])
+    engine = choose_engine(jobs)
+    root = Path(("results/quick" if quick else "results") if out is None else out)
+    papers = {each: _read_paper(each) for each in (paper_titles() if name == ALL else [name])}
+    files = _files_by_paper(papers, instance)
+    reproductions = []
+    for each, paper in papers.items():
+        batch = _batch(each, paper, files.get(each), quick)
+        with open_store(root / each):
+            experiment = run_batch(batch, root / each, engine, progress)
+            write_tables(experiment)
+            reproductions.append(_report(paper, experiment, [_QUICK] if quick else []))
+    if name == ALL:
+        write_index(reproductions, root)
+    return reproductions
+
+
+def _read_paper(name: str) -> dict[str, Any]:
+    return load_document(FOLDER / f"{name.replace('-', '_')}.yaml")
+
+
+def _code(name: str) -> ModuleType:
+    return import_module(f"{__name__}.{name.replace('-', '_')}")
+
+
+def _files_by_paper(
+    papers: dict[str, dict[str, Any]], file: str | PathLike[str] | None
+) -> dict[str, Path]:
+    if file is None:
+        return {}
+    models = {name: papers[name]["model"] for name in papers if hasattr(_code(name), "instances")}
+    if not models:
+        raise InputError(f"{', '.join(papers)} runs on instances of its own", "instance")
+    model = read(file).model.name
+    if model not in models.values():
+        wanted = " or ".join(dict.fromkeys(models.values()))
+        raise InputError(f"expected an instance of {wanted}, found one of {model}", file=file)
+    return {name: Path(file).absolute() for name in models if models[name] == model}
+
+
+def _batch(name: str, paper: dict[str, Any], file: Path | None, quick: bool) -> Batch:
+    config = {"name": name} | paper["experiment"] | (paper["quick"] if quick else {})
+    if hasattr(_code(name), "instances") and (file or "instances" not in config):
+        config["instances"] = _code(name).instances(paper["published"], file)
+    return spell_out(parse_config(config), FOLDER)
+
+
+def _report(paper: dict[str, Any], experiment: Experiment, notes: list[str]) -> Reproduction:
+    from sscga.report.plots import save
+
+    # A paper's table has no place for a run that broke down, and must not be built without it.
+    if failures := experiment.failures:
+        first = failures[0]
+        raise SolverError(
+            f"{experiment.name}: {len(failures)} of {len(experiment.runs)} runs failed, and the "
+            f"same command tries them again. {first.instance}, {first.solver}: {first.error}"
+        )
+    findings: Findings = _code(experiment.name).lay_out(experiment, paper["published"])
+    figures = [experiment.folder / f"{stem}.png" for stem in findings.figures]
+    for figure, path in zip(findings.figures.values(), figures, strict=True):
+        save(figure, path)
+    reproduction = Reproduction(
+        experiment.name,
+        paper["title"],
+        paper["source"],
+        [*notes, *findings.notes],
+        findings.tables,
+        findings.claims,
+        figures,
+        experiment,
+    )
+    write_paper(reproduction)
+    return reproduction

@@ -1,0 +1,73 @@
+"""Optimal or best-known values, from a CSV file with the columns file, objective and options."""
+
+import shlex
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from sscga.core.errors import InputError, naming
+from sscga.core.instance import Instance
+from sscga.experiments.sources import Source
+from sscga.formats import read
+from sscga.formats.numerals import parse_number, proved_marks
+from sscga.formats.sheets import read_csv
+
+
+@dataclass(frozen=True)
+class Reference:
+    file: Path
+    options: dict[str, Any]
+    objective: float
+
+
+def read_references(path: Path) -> list[Reference]:
+    table = read_csv(path, ("file", "objective", "options"))
+    rows, references = table.records(), []
+    with naming(path):
+        if not rows or not {"file", "objective"} <= rows[0].keys():
+            raise InputError("expected rows under the headers file and objective")
+        mark = "," if proved_marks(row["objective"] for row in rows) == {","} else "."
+        for position, row in enumerate(rows):
+            place, text = table.place(position), row["objective"]
+            objective = parse_number(text, mark)
+            if objective is None:
+                raise InputError(f"expected a number as the objective, found {text!r}", place)
+            options = _options(row.get("options", ""), place)
+            references.append(Reference(path.parent / row["file"], options, objective))
+    return references
+
+
+def find_reference(
+    references: list[Reference], source: Source, plain: Instance, changed: Instance
+) -> float | None:
+    """The value of a row that names this source and, with its options, gives the very same data.
+
+    ``plain`` is the instance as loaded, and ``changed`` is the one that will be solved.
+    """
+    names = {source.label, source.path.name if source.path else None}
+    for row in references:
+        if row.file.name not in names:
+            continue
+        elsewhere = row.file.exists() and not (source.path and row.file.samefile(source.path))
+        meant = read(row.file) if elsewhere else plain
+        if meant.with_options(**row.options).digest == changed.digest:
+            return row.objective
+    return None
+
+
+def _options(text: str, place: str) -> dict[str, Any]:
+    """Options as ``solve`` takes them: ``--capacitated --sourcing split``."""
+    try:
+        words = shlex.split(text)
+    except ValueError as error:
+        raise InputError(f"options: {str(error).lower()}", place) from None
+    options: dict[str, Any] = {}
+    while words:
+        flag, equals, value = words.pop(0).partition("=")
+        if not flag.startswith("--"):
+            raise InputError(f"expected an option such as --max-open, found {flag!r}", place)
+        name = flag.removeprefix("--").replace("-", "_")
+        if not equals and words and not words[0].startswith("--"):
+            value = words.pop(0)
+        options[name] = value or True
+    return options

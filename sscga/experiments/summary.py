@@ -1,0 +1,84 @@
+"""The statistics of a solver's runs on an instance."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from statistics import fmean, mean, stdev
+from typing import NamedTuple
+
+from sscga.experiments.records import Record, ReferenceKind, Summary
+
+# Two solvers' figures for the same optimum differ by the MIP backends' own tolerance at most.
+_SAME_OPTIMUM = 1e-7
+
+
+class Yardstick(NamedTuple):
+    """What gaps are measured against. A run within ``tolerance`` of it, relatively, is a hit."""
+
+    value: float
+    kind: ReferenceKind
+    tolerance: float = _SAME_OPTIMUM
+
+    def gap(self, objective: float) -> float:
+        """Against a reference of zero, the gap is the plain difference."""
+        return (objective - self.value) / (abs(self.value) or 1.0)
+
+    def hit_by(self, objective: float) -> bool:
+        return self.gap(objective) <= 1.001 * self.tolerance
+
+
+def best_known(runs: Sequence[Record]) -> Yardstick | None:
+    """The optimum if one of an instance's runs proved it, else the best that any found."""
+    if proved := present(run.objective for run in runs if run.status == "optimal"):
+        return Yardstick(min(proved), "optimum")
+    found = present(run.objective for run in runs)
+    return Yardstick(min(found), "best found") if found else None
+
+
+def best_bound(runs: Sequence[Record]) -> Yardstick | None:
+    bounds = present(run.bound for run in runs)
+    return Yardstick(max(bounds), "bound") if bounds else None
+
+
+def summarise(runs: Sequence[Record], yardstick: Yardstick | None) -> Summary:
+    statuses = Counter(run.status for run in runs)
+    objectives = present(run.objective for run in runs)
+    gaps = [yardstick.gap(objective) for objective in objectives] if yardstick else []
+    hits = sum(map(yardstick.hit_by, objectives)) if yardstick else None
+    # The exact mean, since that of equal objectives must not differ from them.
+    centre = mean(objectives) if objectives else None
+    spread = stdev(objectives) if len(objectives) > 1 else None
+    return Summary(
+        instance=runs[0].instance,
+        solver=runs[0].solver,
+        runs=len(runs),
+        solved=statuses["optimal"] + statuses["feasible"],
+        proved=statuses["optimal"],
+        infeasible=statuses["infeasible"],
+        unknown=statuses["unknown"],
+        failed=statuses["failed"],
+        best=min(objectives, default=None),
+        mean=centre,
+        worst=max(objectives, default=None),
+        std=spread,
+        cv=spread / abs(centre) if spread is not None and centre else None,
+        reference=yardstick.value if yardstick else None,
+        reference_kind=yardstick.kind if yardstick else None,
+        best_gap=min(gaps, default=None),
+        mean_gap=average(gaps),
+        worst_gap=max(gaps, default=None),
+        hits=hits,
+        hit_rate=None if hits is None else hits / len(runs),
+        points=average(run.points for run in runs),
+        seconds=average(run.seconds for run in runs),
+        seconds_to_best=average(run.seconds_to_best for run in runs),
+    )
+
+
+def present(values: Iterable[float | None]) -> list[float]:
+    return [value for value in values if value is not None]
+
+
+def average(values: Iterable[float | None]) -> float | None:
+    """The mean of the values that are known, or None if none is."""
+    known = present(values)
+    return fmean(known) if known else None

@@ -1,0 +1,110 @@
+"""One run as it travels to a worker, and what comes back."""
+
+import json
+import os
+import pickle
+import platform
+import re
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from functools import cache
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from sscga import __version__
+from sscga.core.instance import Instance
+from sscga.core.result import FORMAT
+from sscga.models import find_model
+from sscga.solving.solve import Limits, execute
+
+FAILED = "failed"
+
+# The entries of a result that a summary needs; the rest stays on disk.
+_FIGURES = ("status", "objective", "bound", "emissions", "seconds", "seconds_to_best", "error")
+
+
+@dataclass(frozen=True)
+class Task:
+    """Everything that decides the outcome of a run, but the instance's data itself."""
+
+    model: str
+    digest: str
+    options: dict[str, Any]
+    solver: str
+    parameters: dict[str, Any]
+    limits: Limits
+    version: str = __version__
+
+
+class Job(NamedTuple):
+    """A task and its packed instance. An engine hands the ticket back with the outcome."""
+
+    ticket: int
+    task: Task
+    packed: bytes
+
+
+@dataclass(frozen=True)
+class Finished:
+    """A run as the store keeps it, and its figures, which spare the runner from parsing that."""
+
+    text: str
+    figures: dict[str, Any]
+
+
+def pack(instance: Instance) -> bytes:
+    """An instance for a worker that shares no disk with us. The model goes by its name."""
+    parts = (instance.values, instance.names, instance.source, instance.options)
+    return pickle.dumps((instance.model.name, *parts), pickle.HIGHEST_PROTOCOL)
+
+
+def unpack(packed: bytes) -> Instance:
+    model, *parts = pickle.loads(packed)
+    return Instance(find_model(model), *parts)
+
+
+def perform(task: Task, instance: Instance) -> Finished:
+    if task.version != __version__:
+        return failure(task, f"the worker has sscga {__version__}, not {task.version}")
+    result = execute(instance, task.solver, task.parameters, task.limits.start())
+    return _finished(task, result.to_dict(), _environment())
+
+
+def failure(task: Task, error: str) -> Finished:
+    document = {"format": FORMAT, "model": task.model, "solver": task.solver}
+    return _finished(task, document | {"seed": task.limits.seed, "status": FAILED, "error": error})
+
+
+def figures(document: dict[str, Any]) -> dict[str, Any]:
+    front = document.get("front")
+    return {name: document.get(name) for name in _FIGURES} | {"points": front and len(front)}
+
+
+def _finished(task: Task, result: dict[str, Any], where: dict[str, Any] | None = None) -> Finished:
+    """A stored run is a result with one more entry, so ``sscga check`` reads it as it is."""
+    run = {"instance_hash": task.digest, "limits": asdict(task.limits), **(where or {})}
+    document = result | {"run": run}
+    return Finished(json.dumps(document, default=lambda value: value.item()), figures(document))
+
+
+@cache
+def _environment() -> dict[str, Any]:
+    versions = {"sscga": __version__, "python": platform.python_version()}
+    for package in ("numpy", "numba", "ortools"):
+        with suppress(PackageNotFoundError):
+            versions[package] = version(package)
+    machine = {
+        "host": platform.node(),
+        "system": f"{platform.system()} {platform.release()}",
+        "processor": _processor(),
+        "cores": os.cpu_count(),
+    }
+    return {"versions": versions, "machine": machine}
+
+
+def _processor() -> str:
+    with suppress(OSError):
+        if named := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
+            return named[1]
+    return platform.processor() or platform.machine()
