@@ -32,10 +32,11 @@ def _totals(instance: Instance) -> str | None:
     supply, demand = instance["supply"].sum(), instance["demand"].sum()
     if not differs(supply, demand):
         return None
+    lesser = "supply" if supply < demand else "demand"
     return (
         f"Total supply is {figure(supply)} and total demand is {figure(demand)}. They must be "
         f"equal, since every site sends out what it takes in: "
-        f"{'supply' if supply < demand else 'demand'} falls short by {figure(abs(supply - demand))}."
+        f"{lesser} falls short by {figure(abs(supply - demand))}."
     )
 
 

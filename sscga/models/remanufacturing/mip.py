@@ -8,14 +8,14 @@ from sscga.core.plan import Plan
 from sscga.mip.program import Program
 from sscga.mip.solver import Formulation, MipParameters, mip_solver
 from sscga.models.remanufacturing.diagnose import NO_BALANCE
-from sscga.models.remanufacturing.network import Network
+from sscga.models.remanufacturing.network import Network, as_plan
 
 # With larger coefficients, a solver's integrality tolerance could hide a whole lot of imbalance.
 _BASE = 2**14
 
 
 def formulate(instance: Instance, parameters: MipParameters) -> Formulation:
-    network = Network(instance)
+    network = Network.of(instance)
     program = Program()
     is_open = program.variables("open", network.fixed_cost, integer=True)
     lanes = np.where(network.cost < np.inf, network.cost, np.nan)
@@ -26,7 +26,7 @@ def formulate(instance: Instance, parameters: MipParameters) -> Formulation:
     _balance(program, uses, network)
 
     def decode(values: Floats) -> Plan:
-        return network.plan(values[uses].argmax(axis=0))
+        return as_plan(instance, values[uses].argmax(axis=0))
 
     return program, decode
 

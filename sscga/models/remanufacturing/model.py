@@ -15,6 +15,7 @@ MODEL = Model(
     fields=FIELDS,
     evaluate=evaluate,
     solvers={
+        "hybrid": f"{__package__}.hybrid:SOLVER",
         "mip": f"{__package__}.mip:SOLVER",
     },
     generator=GENERATOR,

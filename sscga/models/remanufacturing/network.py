@@ -6,11 +6,12 @@ partner's site, and is feasible when the weights at every site add up to zero.
 """
 
 import math
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
-from sscga.core.arrays import Floats, Ints
+from sscga.core.arrays import Flags, Floats, Ints
 from sscga.core.instance import Instance
 from sscga.core.plan import Flows, Plan, differs
 from sscga.models.remanufacturing.instance import COLLECT, DELIVER
@@ -19,43 +20,76 @@ from sscga.models.remanufacturing.instance import COLLECT, DELIVER
 _MOST_LOTS = 10**7
 
 
+@dataclass(frozen=True)
 class Network:
     """``cost[site, partner]`` is the whole cost of that link, infinite where it is forbidden.
 
-    ``slack`` is the sum of weights that still counts as zero. It is 0 unless the quantities have
-    no common lot, and then covers rounding error alone.
+    ``quantity`` is signed as ``weight`` is. ``slack`` is the sum of weights that still counts as
+    zero: 0 where the quantities have a common lot, and otherwise their rounding error. Every plan
+    costs less than ``ceiling``.
     """
 
-    def __init__(self, instance: Instance) -> None:
-        supply, demand = instance["supply"], instance["demand"]
-        self.sources = len(supply)
-        self.quantity: Floats = np.concatenate([supply, demand])
-        self.fixed_cost: Floats = instance["fixed_cost"]
+    cost: Floats
+    fixed_cost: Floats
+    quantity: Floats
+    weight: Ints
+    slack: int
+    ceiling: float
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Network":
+        supply, demand, fixed_cost = instance["supply"], instance["demand"], instance["fixed_cost"]
         collect = supply * instance["collect_cost"].T + instance["management_cost"][:, None]
         cost = np.hstack([collect, demand * instance["deliver_cost"]])
-        self.cost: Floats = np.ascontiguousarray(np.where(np.isnan(cost), np.inf, cost))
-        self.sites, self.partners = self.cost.shape
-        self.weight, self.slack = _weights(np.concatenate([supply, -demand]))
+        dearest = np.nan_to_num(cost).max(axis=0).sum() + fixed_cost.sum()
+        cost = np.ascontiguousarray(np.where(np.isnan(cost), np.inf, cost))
+        quantity = np.concatenate([supply, -demand])
+        return cls(cost, fixed_cost, quantity, *_weights(quantity), float(2 * dearest) or 1.0)
+
+    @property
+    def sites(self) -> int:
+        return len(self.fixed_cost)
+
+    @property
+    def partners(self) -> int:
+        return len(self.weight)
+
+    @property
+    def fineness(self) -> int:
+        """How many sums can be told apart within one weight: the finer, the rarer is balance."""
+        return int(np.abs(self.weight).max(initial=0)) // (2 * self.slack + 1)
+
+    def part(self, sites: Ints, partners: Ints | slice = slice(None)) -> "Network":
+        """The same problem for some sites, and for some partners whose weights balance."""
+        return replace(
+            self,
+            cost=np.ascontiguousarray(self.cost[sites][:, partners]),
+            fixed_cost=self.fixed_cost[sites],
+            quantity=self.quantity[partners],
+            weight=self.weight[partners],
+        )
 
     def cost_of(self, site_of: Ints) -> float:
         """What a plan costs; infinite if it is not feasible."""
-        intake, output = (
-            np.bincount(site_of[side], self.quantity[side], self.sites)
-            for side in (slice(self.sources), slice(self.sources, None))
-        )
+        intake = np.bincount(site_of, np.maximum(self.quantity, 0), self.sites)
+        output = np.bincount(site_of, np.maximum(-self.quantity, 0), self.sites)
         if differs(intake, output).any():
             return math.inf
         links = self.cost[site_of, np.arange(self.partners)].sum()
-        return float(links + self.fixed_cost[np.unique(site_of)].sum())
+        return float(links + self.fixed_cost @ self.used(site_of))
 
-    def plan(self, site_of: Ints) -> Plan:
-        source_site, outlet_site = np.split(site_of, [self.sources])
-        supply, demand = np.split(self.quantity, [self.sources])
-        flows = {
-            COLLECT.name: Flows(np.arange(len(supply)), source_site, supply),
-            DELIVER.name: Flows(outlet_site, np.arange(len(demand)), demand),
-        }
-        return Plan({"site": np.unique(site_of)}, flows)
+    def used(self, site_of: Ints) -> Flags:
+        """The sites that a plan opens."""
+        return np.bincount(site_of, minlength=self.sites) > 0
+
+
+def as_plan(instance: Instance, site_of: Ints) -> Plan:
+    supply, demand = instance["supply"], instance["demand"]
+    flows = {
+        COLLECT.name: Flows(np.arange(len(supply)), site_of[: len(supply)], supply),
+        DELIVER.name: Flows(site_of[len(supply) :], np.arange(len(demand)), demand),
+    }
+    return Plan({"site": np.unique(site_of)}, flows)
 
 
 def _weights(signed: Floats) -> tuple[Ints, int]:

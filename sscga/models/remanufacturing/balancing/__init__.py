@@ -1,0 +1,1 @@
+"""Give each partner one of a given set of open sites, so that every site balances."""

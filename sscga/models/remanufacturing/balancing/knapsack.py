@@ -1,0 +1,93 @@
+"""One site on its own: the cheapest choice of partners whose weights add up to zero."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sscga.core.arrays import Floats, Ints
+from sscga.models.remanufacturing.balancing.subset import Items, Sums, cheapest_subset, new_items, new_sums
+from sscga.search.jit import kernel
+
+
+class Knapsack(NamedTuple):
+    """The partners' weights, and room to work in. ``taken`` is each one's share in the answer."""
+
+    weight: Ints
+    slack: int
+    taken: Floats
+    items: Items
+    sums: Sums
+
+
+def new_knapsack(weight: Ints, slack: int, length: int) -> Knapsack:
+    """``length`` limits the lists of partial sums, and so the effort."""
+    return Knapsack(weight, slack, np.zeros(len(weight)), new_items(len(weight)), new_sums(length))
+
+
+@kernel
+def split_load(
+    weight: Ints, cost: Floats, price: float, taken: Floats, room: Floats
+) -> tuple[float, float]:
+    """The least cost if one partner may be split, and the price on weight that proves it.
+
+    Partners that pay at ``price`` are taken, and the price moves until their surplus changes sign.
+    """
+    surplus = 0
+    for partner in range(len(weight)):
+        pays = cost[partner] + price * weight[partner] < 0
+        taken[partner] = pays
+        surplus += pays * weight[partner]
+    direction = 1 if surplus > 0 else -1
+    for partner in range(len(weight)):
+        helps = direction * weight[partner] * (2 * taken[partner] - 1) > 0
+        room[partner] = -direction * cost[partner] / weight[partner] if helps else np.inf
+    left = abs(surplus)
+    while left > 0:
+        turning, least = 0, np.inf
+        for partner in range(len(weight)):
+            if room[partner] < least:
+                turning, least = partner, room[partner]
+        price, room[turning] = direction * least, np.inf
+        taken[turning] = abs(taken[turning] - min(1.0, left / abs(weight[turning])))
+        left -= abs(weight[turning])
+    return load_floor(weight, cost, price), price
+
+
+@kernel
+def load_floor(weight: Ints, cost: Floats, price: float) -> float:
+    """What no balanced choice costs less than, whatever the price."""
+    floor = 0.0
+    for partner in range(len(weight)):
+        floor += min(0.0, cost[partner] + price * weight[partner])
+    return floor
+
+
+@kernel
+def whole_load(
+    knapsack: Knapsack, cost: Floats, price: float, limit: float
+) -> tuple[bool, float]:
+    """Make the split choice in ``knapsack.taken`` whole, for less than ``limit`` more.
+
+    Returns whether that worked, and what it adds to the cost at least.
+    """
+    weight, slack, taken, items, sums = knapsack
+    surplus = count = np.int64(0)
+    for partner in range(len(weight)):
+        inside = taken[partner] > 0.5
+        surplus += inside * weight[partner]
+        regret = abs(cost[partner] + price * weight[partner])
+        if regret < limit and weight[partner]:
+            items.label[count], items.cost[count] = partner, regret
+            items.size[count] = -weight[partner] if inside else weight[partner]
+            count += 1
+    changes, floor = cheapest_subset(items, count, -surplus, slack, limit, sums)
+    if changes < 0:
+        return False, floor
+    for partner in range(len(weight)):
+        taken[partner] = taken[partner] > 0.5
+    item = 0
+    while changes >> item:
+        if changes >> item & 1:
+            taken[items.label[item]] = 1 - taken[items.label[item]]
+        item += 1
+    return True, floor

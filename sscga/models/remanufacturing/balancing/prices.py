@@ -1,0 +1,148 @@
+"""The linear relaxation for a given set of open sites, and its prices.
+
+If partners could be split, balancing the sites would be a transportation problem. Its dual puts a
+price on each site's surplus. Adding ``price * weight`` to every link leaves the cost of a balanced
+plan unchanged, and makes each partner's cheapest site nearly the right one.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sscga.core.arrays import Floats, Ints
+from sscga.search.jit import kernel
+
+
+class Priced(NamedTuple):
+    """``bound`` is what the links of any balanced plan cost at least."""
+
+    bound: float
+    price: Floats
+
+
+class _Market(NamedTuple):
+    """A split plan: ``held[site, partner]`` lots, and the ``surplus`` that they leave at each site.
+
+    ``rate[side, here, there]`` is the least cost per lot of moving a source (side 0) or an outlet
+    (side 1) from here to there, and ``mover`` is that partner.
+    """
+
+    held: Ints
+    surplus: Ints
+    rate: Floats
+    mover: Ints
+    distance: Floats
+    previous: Ints
+
+
+def clearing_prices(cost: Floats, weight: Ints, slack: int, start: Floats, cutoff: float) -> Priced:
+    """Improve on the ``start`` prices until they are optimal, or their bound reaches ``cutoff``."""
+    sites = len(cost)
+    market = _Market(
+        np.zeros(cost.shape, np.int64),
+        np.zeros(sites, np.int64),
+        np.empty((2, sites, sites)),
+        np.empty((2, sites, sites), np.int64),
+        np.empty(sites),
+        np.empty(sites, np.int64),
+    )
+    price = start - start.mean()
+    return Priced(_clear(market, cost, weight, slack, price, cutoff), price)
+
+
+@kernel
+def _clear(
+    market: _Market, cost: Floats, weight: Ints, slack: int, price: Floats, cutoff: float
+) -> float:
+    """Successive shortest paths from sites with a surplus to sites that are short."""
+    sites, partners = cost.shape
+    bound = 0.0
+    for partner in range(partners):
+        choice, least = 0, np.inf
+        for site in range(sites):
+            if cost[site, partner] + price[site] * weight[partner] < least:
+                choice, least = site, cost[site, partner] + price[site] * weight[partner]
+        market.held[choice, partner] = abs(weight[partner])
+        market.surplus[choice] += weight[partner]
+        bound += least
+    for site in range(sites):
+        _list_moves(market, cost, weight, site)
+    while bound < cutoff:
+        short = _nearest_shortage(market, price)
+        if short < 0:
+            stuck = 0
+            for site in range(sites):
+                stuck = max(stuck, market.surplus[site])
+            return np.inf if stuck > (sites + 1) * slack else bound
+        for site in range(sites):
+            rise = max(0.0, market.distance[short] - market.distance[site])
+            price[site] += rise
+            bound += rise * market.surplus[site]
+        _send_surplus(market, cost, weight, short)
+    return bound
+
+
+@kernel
+def _list_moves(market: _Market, cost: Floats, weight: Ints, here: int) -> None:
+    held, _, rate, mover, _, _ = market
+    for there in range(len(cost)):
+        rate[0, here, there] = rate[1, here, there] = np.inf
+    for partner in range(len(weight)):
+        if held[here, partner]:
+            side, per_lot = int(weight[partner] < 0), 1.0 / abs(weight[partner])
+            for there in range(len(cost)):
+                extra = (cost[there, partner] - cost[here, partner]) * per_lot
+                if extra < rate[side, here, there]:
+                    rate[side, here, there], mover[side, here, there] = extra, partner
+
+
+@kernel
+def _nearest_shortage(market: _Market, price: Floats) -> int:
+    """Dijkstra's search from every surplus at once. Returns -1 if it meets no site that is short."""
+    _, surplus, rate, _, distance, previous = market
+    sites = len(price)
+    settled = np.empty(sites, np.int64)
+    for site in range(sites):
+        distance[site] = 0.0 if surplus[site] > 0 else np.inf
+        previous[site], settled[site] = -1, 0
+    while True:
+        here, least = -1, np.inf
+        for site in range(sites):
+            if not settled[site] and distance[site] < least:
+                here, least = site, distance[site]
+        if here < 0 or surplus[here] < 0:
+            return here
+        settled[here] = 1
+        for there in range(sites):
+            step = min(rate[0, here, there], rate[1, there, here]) + price[there] - price[here]
+            if not settled[there] and least + max(step, 0.0) < distance[there]:
+                distance[there], previous[there] = least + max(step, 0.0), here
+
+
+@kernel
+def _send_surplus(market: _Market, cost: Floats, weight: Ints, short: int) -> None:
+    """Move as many lots as the path allows: sources go along it, and outlets against it."""
+    held, surplus, _, _, _, previous = market
+    lots, site = -surplus[short], short
+    while previous[site] >= 0:
+        partner, here, _ = _move(market, previous[site], site)
+        lots, site = min(lots, held[here, partner]), previous[site]
+    lots = min(lots, surplus[site])
+    surplus[site] -= lots
+    surplus[short] += lots
+    site = short
+    while site >= 0:
+        if previous[site] >= 0:
+            partner, here, there = _move(market, previous[site], site)
+            held[here, partner] -= lots
+            held[there, partner] += lots
+        _list_moves(market, cost, weight, site)
+        site = previous[site]
+
+
+@kernel
+def _move(market: _Market, giver: int, taker: int) -> tuple[int, int, int]:
+    """The cheapest way to pass surplus on: a partner, the site it leaves and the site it joins."""
+    if market.rate[0, giver, taker] <= market.rate[1, taker, giver]:
+        return market.mover[0, giver, taker], giver, taker
+    return market.mover[1, taker, giver], taker, giver

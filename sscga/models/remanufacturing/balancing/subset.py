@@ -1,0 +1,149 @@
+"""The cheapest subset with a given sum, for numbers of any size.
+
+Two sorted lists of partial sums grow by one item at a time, cheapest first, and meet in the
+middle. Small numbers keep the lists short, as in a dynamic programme; large ones are matched among
+as many pairs as the square of the lists' length.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sscga.core.arrays import Floats, Ints
+from sscga.search.jit import kernel
+
+# A subset is the bits of one integer.
+_MOST_ITEMS = 62
+
+
+class Items(NamedTuple):
+    """What may go into a subset. The search reorders all three arrays alike."""
+
+    label: Ints
+    size: Ints
+    cost: Floats
+
+
+class Sums(NamedTuple):
+    """Three lists, one to a row: two in use and one to merge into."""
+
+    total: Ints
+    cost: Floats
+    members: Ints
+
+
+def new_items(count: int) -> Items:
+    return Items(np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count))
+
+
+def new_sums(length: int) -> Sums:
+    shape = (3, 2 * length)
+    return Sums(np.empty(shape, np.int64), np.empty(shape), np.empty(shape, np.int64))
+
+
+@kernel
+def cheapest_subset(
+    items: Items, count: int, target: int, slack: int, limit: float, sums: Sums
+) -> tuple[int, float]:
+    """The best subset found under ``limit`` as bits, or -1, and a floor under the cost of any."""
+    if abs(target) <= slack:
+        return 0, 0.0
+    # One list counts up from zero and the other down from the target.
+    short, long, spare = np.int64(0), np.int64(1), np.int64(2)
+    short_count, long_count, upward = np.int64(1), np.int64(1), 1
+    sums.total[short, 0], sums.total[long, 0] = 0, target
+    sums.cost[short, 0] = sums.cost[long, 0] = 0.0
+    sums.members[short, 0] = sums.members[long, 0] = 0
+    best, floor = -1, limit
+    for item in range(count):
+        _bring_cheapest(items, item, count)
+        if item == _MOST_ITEMS:
+            floor = min(floor, items.cost[item])
+        if items.cost[item] >= floor:
+            break
+        step = upward * items.size[item]
+        short_count = _merge(
+            sums, short, short_count, spare, step, items.cost[item], 1 << item, floor
+        )
+        short, spare = spare, short
+        members, cost = _meet(sums, short, short_count, long, long_count, slack)
+        if cost < limit:
+            best, limit, floor = members, cost, min(floor, cost)
+        while 2 * short_count > sums.total.shape[1]:
+            short_count, floor = _thin(sums, short, short_count)
+        if short_count > long_count:
+            short, long, short_count, long_count = long, short, long_count, short_count
+            upward = -upward
+    return best, floor
+
+
+@kernel
+def _bring_cheapest(items: Items, first: int, count: int) -> None:
+    """One step of a selection sort, since the search seldom needs more than a few items."""
+    label, size, cost = items
+    cheapest = first
+    for item in range(first + 1, count):
+        if cost[item] < cost[cheapest]:
+            cheapest = item
+    label[first], label[cheapest] = label[cheapest], label[first]
+    size[first], size[cheapest] = size[cheapest], size[first]
+    cost[first], cost[cheapest] = cost[cheapest], cost[first]
+
+
+@kernel
+def _merge(
+    sums: Sums, old: int, count: int, new: int, step: int, price: float, bit: int, floor: float
+) -> int:
+    """List the old sums with and without one more item, each total once and at its least cost."""
+    total, cost, members = sums
+    without = taking = length = 0
+    while without < count or taking < count:
+        if taking == count or (
+            without < count and total[old, without] <= total[old, taking] + step
+        ):
+            reached, paid, used = total[old, without], cost[old, without], members[old, without]
+            without += 1
+        else:
+            reached, paid = total[old, taking] + step, cost[old, taking] + price
+            used = members[old, taking] | bit
+            taking += 1
+        if length and total[new, length - 1] == reached:
+            if paid < cost[new, length - 1]:
+                cost[new, length - 1], members[new, length - 1] = paid, used
+        elif paid < floor:
+            total[new, length], cost[new, length], members[new, length] = reached, paid, used
+            length += 1
+    return length
+
+
+@kernel
+def _meet(
+    sums: Sums, first: int, first_count: int, second: int, second_count: int, slack: int
+) -> tuple[int, float]:
+    """The cheapest pair of entries, one from each list, whose totals agree."""
+    total, cost, members = sums
+    best, least, start = -1, np.inf, 0
+    for entry in range(first_count):
+        while start < second_count and total[second, start] < total[first, entry] - slack:
+            start += 1
+        other = start
+        while other < second_count and total[second, other] <= total[first, entry] + slack:
+            if cost[first, entry] + cost[second, other] < least:
+                least = cost[first, entry] + cost[second, other]
+                best = members[first, entry] | members[second, other]
+            other += 1
+    return best, least
+
+
+@kernel
+def _thin(sums: Sums, row: int, count: int) -> tuple[int, float]:
+    """Drop the dearest entries of a list. Returns its length, and the cost that all stay under."""
+    total, cost, members = sums
+    floor, length = 0.0, 0
+    for entry in range(count):
+        floor = max(floor, 0.9 * cost[row, entry])
+    for entry in range(count):
+        total[row, length], members[row, length] = total[row, entry], members[row, entry]
+        cost[row, length] = cost[row, entry]
+        length += cost[row, entry] < floor
+    return length, floor
