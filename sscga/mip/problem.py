@@ -66,3 +66,29 @@ class Problem:
         activity = self.matrix @ values
         error = np.maximum(self.low - activity, activity - self.high)
         return error > _ALLOWED * self.row_sizes(values)
+
+    def without_huge_costs(self, objective: float) -> Self:
+        """Costs far above a known solution's drown out the rest. Lowering them only relaxes."""
+        ceiling = 100 * abs(objective) / np.minimum(self.upper, 1)
+        if not objective or (self.cost <= 2 * ceiling).all():
+            return self
+        return replace(self, cost=np.minimum(self.cost, ceiling))
+
+    def excluding(self, values: Floats) -> Self:
+        """With a cover inequality for each row of binaries that the values break.
+
+        The values miss the row by too little for a solver to see, but the inequality by 1.
+        """
+        binary = self.integer & (self.upper <= 1)
+        rows = np.flatnonzero(self.broken_rows(values) & (abs(self.matrix) @ ~binary == 0))
+        if not len(rows):
+            return self
+        over = (self.matrix @ values > self.high)[rows]
+        pushes = np.sign(self.matrix[rows].toarray()) * np.where(over, 1, -1)[:, None]
+        covers = pushes * np.where(pushes > 0, values, 1 - values)
+        return replace(
+            self,
+            matrix=sparse.vstack([self.matrix, sparse.csr_array(covers)], "csr"),
+            low=np.append(self.low, np.full(len(rows), -np.inf)),
+            high=np.append(self.high, covers @ values - 1),
+        )

@@ -17,6 +17,7 @@ from sscga.mip.scaling import Scaled, integral, well_scaled
 
 # A finer tolerance is slower and less stable, so it is used only when a coarser one has failed.
 _TOLERANCES = (native.USUAL_TOLERANCE, 1e-9, 1e-10)
+_ATTEMPTS_PER_TOLERANCE = 4
 # How far a floating-point solver's bound may be off, in its own units of cost.
 _BOUND_ERROR = 1e-7
 _DUST = 1e-11
@@ -52,79 +53,78 @@ class _Search:
         self, problem: Problem, settings: native.Settings, report: Callable[[Solution], None]
     ) -> None:
         self.problem, self.settings, self.report = problem, settings, report
+        self.whole_numbers = settings.backend == "cp-sat"
+        self.scale = integral if self.whole_numbers else well_scaled
         self.values: Floats | None = None
         self.objective, self.bound = math.inf, -math.inf
         self.near_miss: Floats | None = None
+        self.failure: SolverError | None = None
         self.polished: set[int] = set()
 
     @property
     def proved(self) -> bool:
         if self.values is None:
             return self.bound == math.inf
-        return not exceeds(self.objective, max(self.bound, self.problem.least_cost))
+        bound = max(self.bound, self.problem.least_cost)
+        return bound > -math.inf and not exceeds(self.objective, bound)
 
     def run(self) -> Solution:
         if not len(self.problem.cost):
             feasible = not self.problem.contradictory
             return Solution(np.empty(0), 0.0, True) if feasible else Solution(None, None, True)
-        note = self._with_whole_numbers() if self.settings.backend == "cp-sat" else self._floating()
-        bound = self.objective if self.proved else self.bound
-        return Solution(self.values, bound if math.isfinite(bound) else None, self.proved, note)
+        stuck = self._refine()
+        if stuck and self.near_miss is not None:
+            self._stay_clear(self.near_miss)
+        if self.proved:
+            return Solution(self.values, None if self.values is None else self.objective, True)
+        if self.failure and self.values is None and self.near_miss is None:
+            raise self.failure
+        note = _TOO_FINE if stuck else None
+        if self.whole_numbers and not self.problem.integer.all():
+            note = _ON_A_GRID
+        return Solution(self.values, self.bound if math.isfinite(self.bound) else None, False, note)
 
-    def _with_whole_numbers(self) -> str | None:
-        scaled = integral(self.problem)
-        finished = self._attempt(scaled)
-        lowered = self._without_huge_costs()
-        if finished and not self.proved and (lowered.cost < self.problem.cost).any():
-            finished = self._attempt(integral(lowered))
-        if not scaled.relaxes and not self.proved:
-            return _ON_A_GRID
-        return self._give_up(integral) if finished and not self.proved else None
+    def _refine(self) -> bool:
+        """Solve ever closer relaxations. Tell whether precision, not a limit, left the gap open."""
+        posed = self.problem
+        for tolerance in _TOLERANCES[:1] if self.whole_numbers else _TOLERANCES:
+            for _ in range(_ATTEMPTS_PER_TOLERANCE):
+                self.near_miss = None
+                if not self._attempt(self.scale(posed), tolerance) or self.proved:
+                    return False
+                closer = posed.without_huge_costs(self.objective)
+                if self.near_miss is not None:
+                    closer = closer.excluding(self.near_miss)
+                if closer is posed:
+                    break
+                posed = closer
+        return True
 
-    def _floating(self) -> str | None:
-        for tolerance in _TOLERANCES:
-            try:
-                finished = self._attempt(
-                    well_scaled(self._without_huge_costs()), tolerance=tolerance
-                )
-            except SolverError:
-                if tolerance == _TOLERANCES[-1] and self.values is None and self.near_miss is None:
-                    raise
-            else:
-                if not finished or self.proved:
-                    return None
-        return self._give_up(well_scaled)
+    def _stay_clear(self, near_miss: Floats) -> None:
+        """Settle for a solution that keeps a margin to the limits that were just broken."""
+        problem = self.problem.without_huge_costs(self.objective)
+        tight = problem.broken_rows(near_miss) & (problem.low < problem.high)
+        margin = _MARGIN * tight * problem.row_sizes(near_miss)
+        inside = replace(problem, low=problem.low + margin, high=problem.high - margin)
+        self._attempt(replace(self.scale(inside), relaxes=False), _TOLERANCES[1])
 
-    def _give_up(self, scale: Callable[[Problem], Scaled]) -> str | None:
-        """Settle for a solution that stays clear of the limits that the last one just broke."""
-        if self.near_miss is not None:
-            problem = self._without_huge_costs()
-            tight = problem.broken_rows(self.near_miss) & (problem.low < problem.high)
-            margin = _MARGIN * tight * problem.row_sizes(self.near_miss)
-            inside = replace(problem, low=problem.low + margin, high=problem.high - margin)
-            with suppress(SolverError):
-                self._attempt(replace(scale(inside), relaxes=False), tolerance=_TOLERANCES[1])
-        return None if self.proved else _TOO_FINE
+    def _attempt(self, scaled: Scaled, tolerance: float) -> bool:
+        """Tell whether the solver ended of its own accord. Another attempt may mend a failure."""
 
-    def _without_huge_costs(self) -> Problem:
-        """Costs far above a known solution's drown out the rest. Lowering them only relaxes."""
-        if self.values is None or not self.objective:
-            return self.problem
-        ceiling = 100 * abs(self.objective) / np.minimum(self.problem.upper, 1)
-        return replace(self.problem, cost=np.minimum(self.problem.cost, ceiling))
-
-    def _attempt(self, scaled: Scaled, tolerance: float = _TOLERANCES[0]) -> bool:
         def on_bound(bound: float) -> None:
             if scaled.relaxes:
+                error = 0.0 if self.whole_numbers else _BOUND_ERROR
                 self._raise_bound((bound - error) / scaled.cost_scale)
 
-        exact = self.settings.backend == "cp-sat"
-        error = 0.0 if exact else _BOUND_ERROR
         # Closing the last of a gap is wasted on a problem whose bounds do not count.
         gap = 0.0 if scaled.relaxes else _USELESS_GAP
-        listener = native.Listener(lambda values: self._offer(values, scaled), on_bound)
         settings = replace(self.settings, tolerance=tolerance, gap=gap)
-        return native.solve(scaled.problem, settings, listener)
+        listener = native.Listener(lambda values: self._offer(values, scaled), on_bound)
+        try:
+            finished, self.failure = native.solve(scaled.problem, settings, listener), None
+        except SolverError as error:
+            finished, self.failure = True, error
+        return finished
 
     def _raise_bound(self, bound: float) -> None:
         # A bound above a checked solution is the solver's mistake.
@@ -137,7 +137,7 @@ class _Search:
         problem = self.problem
         values = _tidy(found, scaled)
         mendable = not problem.integer.all()
-        on_a_grid = mendable and scaled.problem.integer.all()
+        on_a_grid = mendable and self.whole_numbers
         if not on_a_grid and not problem.cost @ values < self.objective:
             return
         passed = self._keep(values)
