@@ -49,6 +49,7 @@ class Case:
 class Batch:
     config: Config
     cases: Sequence[Case]
+    files: Sequence[Path]
     loader: Loader
 
     def __len__(self) -> int:
@@ -74,7 +75,8 @@ def read_batch(config: Mapping[str, Any] | str | PathLike[str]) -> Batch:
 
 def spell_out(config: Config, folder: Path) -> Batch:
     """Relative paths start from ``folder``. Instances are loaded one at a time, to check them."""
-    references = read_references(locate(config.references, folder)) if config.references else []
+    files = [locate(config.references, folder)] if config.references else []
+    references = read_references(files[0]) if files else []
     loader, cases = Loader(), []
     for source in find_sources(config.instances, folder):
         plain = loader.load(source)
@@ -91,7 +93,8 @@ def spell_out(config: Config, folder: Path) -> Batch:
             case = Case(label, source, options, plain.model, instance.digest, reference, ())
             cases.append(replace(case, methods=_methods(config, case)))
     _refuse_unused(config, cases)
-    return Batch(config, cases, loader)
+    files += [case.source.path for case in cases if case.source.path]
+    return Batch(config, cases, files, loader)
 
 
 def _methods(config: Config, case: Case) -> list[Method]:

@@ -34,9 +34,9 @@ def _listed(value: Any) -> Any:
 def _seed_list(value: Any) -> Any:
     """A count stands for the seeds from 1 up to it."""
     if isinstance(value, list | tuple | range):
-        for seed, count in Counter(map(_number, value)).items():
-            if count > 1:
-                raise InputError(f"the seed {seed:.0f} is given {count} times")
+        for seed, uses in Counter(map(_number, value)).items():
+            if uses > 1:
+                raise InputError(f"the seed {seed:.0f} is given {uses} times")
         return list(value)
     count = _number(value)
     if not count.is_integer() or not 1 <= count <= MOST_SEEDS:

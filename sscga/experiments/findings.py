@@ -5,12 +5,15 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sscga.core.errors import InputError
 from sscga.experiments.records import Experiment
 from sscga.formats.output import write_text
 from sscga.report.table import Column, Table, escape_markdown, markdown, write_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_INDEX_HEADING = "# The papers' claims, measured\n"
 
 
 @dataclass(frozen=True)
@@ -91,10 +94,17 @@ def write_paper(paper: Reproduction) -> None:
     write_text(folder / "README.md", "\n".join(blocks))
 
 
+def check_index(folder: Path) -> None:
+    """The index must not take the place of a README that is not one."""
+    page = folder / "README.md"
+    if page.is_file() and not page.read_text(errors="replace").startswith(_INDEX_HEADING):
+        raise InputError("would be replaced by the page of claims; use another folder", file=page)
+
+
 def write_index(papers: Sequence[Reproduction], folder: Path) -> None:
     """One page with the claims of every paper."""
     blocks = [
-        "# The papers' claims, measured\n",
+        _INDEX_HEADING,
         "Made by `sscga reproduce all`. No paper published its instances, so each claim is tested "
         "on instances of the same kind, and on other hardware than the paper's.\n",
     ]

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import asdict, fields
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -11,11 +12,13 @@ import numpy as np
 from sscga.experiments.gate import unsolved
 from sscga.experiments.records import Experiment, Record, Summary
 from sscga.experiments.significance import LEVEL, contests
+from sscga.formats.output import ensure_writable
 from sscga.formats.sheets import write_csv
 from sscga.report.table import Column, Table, write_table
 
-_MOST_CHARTS = 12
+_MOST_CHARTS = 30
 _MOST_TRACES = 30
+_CHARTS = "convergence-[0-9][0-9]-*.png"
 _INSTANT = 1e-6
 
 _COLUMNS = (
@@ -66,6 +69,12 @@ def wilcoxon_table(experiment: Experiment) -> Table:
     return Table("wilcoxon", "Wilcoxon signed-rank tests of the objective", columns, rows)
 
 
+def check_outputs(folder: Path, inputs: Sequence[Path]) -> None:
+    """Refuse, before the first run, a table that cannot be written or would replace an input."""
+    for name in ("runs.csv", "summary.csv", "summary.md", "summary.tex"):
+        ensure_writable(folder / name, inputs)
+
+
 def write_tables(experiment: Experiment) -> None:
     write_runs(experiment)
     write_table(experiment_table(experiment), experiment.folder)
@@ -84,7 +93,7 @@ def write_comparisons(experiment: Experiment) -> None:
     from sscga.report import plots
 
     folder = experiment.folder
-    for pattern in ("wilcoxon.*", "profile.png", "convergence-*.png"):
+    for pattern in ("wilcoxon.csv", "wilcoxon.md", "wilcoxon.tex", "profile.png", _CHARTS):
         for stale in folder.glob(pattern):
             stale.unlink()
     if (tests := wilcoxon_table(experiment)).rows:
@@ -105,7 +114,7 @@ def write_comparisons(experiment: Experiment) -> None:
             log_x=True,
         )
         name = re.sub(r"[^A-Za-z0-9]+", "-", instance)[:60].strip("-")
-        plots.save(figure, folder / f"convergence-{number}-{name}.png")
+        plots.save(figure, folder / f"convergence-{number:02}-{name}.png")
 
 
 def median_trace(

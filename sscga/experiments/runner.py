@@ -14,7 +14,7 @@ from sscga.core.errors import InputError
 from sscga.experiments import gate
 from sscga.experiments.batch import Batch, Case, Method, read_batch
 from sscga.experiments.local import run_locally
-from sscga.experiments.outputs import write_comparisons, write_tables
+from sscga.experiments.outputs import check_outputs, write_comparisons, write_tables
 from sscga.experiments.records import Experiment, Record
 from sscga.experiments.store import open_store, run_key, store_run, stored_figures
 from sscga.experiments.summary import Yardstick, best_bound, best_known, summarise
@@ -116,6 +116,7 @@ def _planned_runs(batch: Batch) -> Iterator[Planned]:
 
 def run_batch(batch: Batch, folder: Path, engine: Engine, progress: Watcher | None) -> Experiment:
     """Fill the store in ``folder``, which the caller holds open, and judge all of its runs."""
+    check_outputs(folder, batch.files)
     records: dict[int, Record] = {}
     for ticket, planned in enumerate(_planned_runs(batch)):
         if figures := stored_figures(folder, planned.key):

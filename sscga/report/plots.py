@@ -46,9 +46,10 @@ def bars(
         heights = [math.nan if value is None else value for value in series[name]]
         offset = (position + 0.5) * width - 0.4
         axes.bar(middles + offset, heights, width, label=_plain(name), color=colour)
-    crowded = sum(map(len, groups)) > 9 * figure.get_figwidth()
-    slant = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
-    axes.set_xticks(middles, list(map(_plain, groups)), **slant)
+    axes.set_xticks(middles, list(map(_plain, groups)))
+    if len(groups) * max(map(len, groups), default=0) > 9 * figure.get_figwidth():
+        for label in axes.get_xticklabels():
+            label.set(rotation=40, horizontalalignment="right", rotation_mode="anchor")
     axes.grid(False, axis="x")
     _scale(axes, "y", log)
     return _with_legend(figure)

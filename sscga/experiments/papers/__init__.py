@@ -21,7 +21,7 @@ from sscga.core.errors import InputError, SolverError, unknown
 from sscga.experiments.batch import Batch, spell_out
 from sscga.experiments.catalog import ALL, FOLDER, paper_titles
 from sscga.experiments.config import parse_config
-from sscga.experiments.findings import Findings, Reproduction, write_index, write_paper
+from sscga.experiments.findings import Findings, Reproduction, check_index, write_index, write_paper
 from sscga.experiments.outputs import write_tables
 from sscga.experiments.records import Experiment
 from sscga.experiments.runner import Watcher, choose_engine, run_batch
@@ -52,6 +52,8 @@ def reproduce(
     root = Path(("results/quick" if quick else "results") if out is None else out)
     papers = {each: _read_paper(each) for each in (paper_titles() if name == ALL else [name])}
     files = _files_by_paper(papers, instance)
+    if name == ALL:
+        check_index(root)
     reproductions = []
     for each, paper in papers.items():
         batch = _batch(each, paper, files.get(each), quick)
