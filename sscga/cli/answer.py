@@ -65,7 +65,7 @@ class Outputs:
             write_result(result, self.out)
         if self.report:
             from sscga.formats.output import write_text
-            from sscga.report.page import render
+            from sscga.report.html.page import render
 
             write_text(self.report, render(instance, result))
 

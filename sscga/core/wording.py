@@ -10,9 +10,12 @@ def amounts(numbers: Sequence[float], decimals: int = 2) -> list[str]:
     Decimals that are zero in all of them are left off.
     """
     largest = max(map(abs, numbers), default=0.0)
-    places = max(decimals, 3 - math.floor(math.log10(largest))) if largest else 0
-    if all(round(number, places) == round(number) for number in numbers):
-        places = 0
+    most = max(decimals, 3 - math.floor(math.log10(largest))) if largest else 0
+    places = next(
+        places
+        for places in (0, *range(min(decimals, most), most + 1))
+        if all(round(number, places) == round(number, most) for number in numbers)
+    )
     return [f"{number:z,.{places}f}" for number in numbers]
 
 

@@ -25,10 +25,31 @@ def title(instance: Instance) -> str:
     return Path(instance.source).resolve().name if instance.source else instance.model.name
 
 
+def cap(instance: Instance, result: Result) -> float | None:
+    """The cap that the result had to meet, which ``reduce`` sets only while solving."""
+    return result.options.get("ghg_cap", instance.values.get("ghg_cap"))
+
+
 def noun(instance: Instance, dim: str, count: int) -> str:
     word = (dim if count == 1 else instance.model.dims[dim]).replace("_", " ")
     # A word without a vowel is an abbreviation, such as DC.
     return word if set(dim) & set("aeiouy") else word.replace(dim, dim.upper())
+
+
+def worded_parts(instance: Instance, parts: Mapping[str, float]) -> dict[str, float]:
+    """The parts of cost or emissions that are not zero, named in words: ``plant to DC``."""
+    lanes = {lane.name: f"{lane.source}_to_{lane.target}" for lane in instance.model.lanes}
+
+    def worded(part: str) -> str:
+        words = lanes.get(part, part).split("_")
+        return " ".join(noun(instance, w, 1) if w in instance.names else w for w in words)
+
+    return {worded(part): value for part, value in parts.items() if value}
+
+
+def joined(words: Sequence[str]) -> str:
+    """``a, b and c``."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def counted(instance: Instance, opened: Names) -> list[str]:
@@ -43,8 +64,11 @@ def named(instance: Instance, chosen: Names, most: int) -> str:
     """Facilities by name, with their kind where the model has several."""
     if len(instance.model.facilities) == 1:
         return "".join(listed(names, most) for names in chosen.values())
-    return "; ".join(
-        f"{noun(instance, dim, len(names))} {listed(names, most)}" for dim, names in chosen.items()
+    return joined(
+        [
+            f"{noun(instance, dim, len(names))} {listed(names, most)}"
+            for dim, names in chosen.items()
+        ]
     )
 
 
@@ -57,14 +81,13 @@ def all_loads(opened: Names, loads: Sequence[Load]) -> list[tuple[str, str, Load
 
 def change(instance: Instance, point: Mapping[str, Any], most: int) -> str:
     """How a plan on a frontier differs from the one before it."""
-    steps = [
-        f"{verb} {named(instance, point[key], most)}"
-        for verb, key in (("open", "opened"), ("close", "closed"))
-        if point[key]
-    ]
-    moved = point["rerouted"]
-    rerouting = f"reroute {moved:,} {'delivery' if moved == 1 else 'deliveries'}" if moved else ""
-    return "; ".join(steps) or rerouting
+    opened, closed, moved = point["opened"], point["closed"], point["rerouted"]
+    if not opened and not closed:
+        return f"reroute {moved:,} {'delivery' if moved == 1 else 'deliveries'}" if moved else ""
+    if len(instance.model.facilities) > 1:
+        return "other " + ", ".join(noun(instance, dim, 1) for dim in opened | closed)
+    steps = (("open", opened), ("close", closed))
+    return "; ".join(f"{verb} {named(instance, names, most)}" for verb, names in steps if names)
 
 
 def proof(point: Mapping[str, Any]) -> str:
@@ -107,6 +130,21 @@ def front_columns(result: Result, rows: Sequence[int], decimals: int) -> list[Co
         if any(point["status"] != "optimal" for point in points):
             columns.append(Column("gap", [proof(point) for point in points]))
     return columns
+
+
+def open_columns(
+    instance: Instance, points: Sequence[Mapping[str, Any]], most: int
+) -> list[Column]:
+    """The open facilities of some plans, in a column for each kind."""
+    kinds = instance.model.facilities
+    return [
+        Column(
+            noun(instance, dim, 1) if len(kinds) > 1 else "open",
+            [listed(point["open"][dim], most) for point in points],
+            numeric=False,
+        )
+        for dim in kinds
+    ]
 
 
 def thinned(count: int, most: int) -> list[int]:

@@ -3,6 +3,8 @@
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 
+from rich.cells import cell_len
+
 from sscga.core.instance import Instance
 from sscga.core.plan import Load
 from sscga.core.result import Result
@@ -12,6 +14,8 @@ from sscga.report.phrases import Column
 
 _MOST_LOADS = 20
 _MOST_PLANS = 40
+_WIDEST_NAMES = 32
+_PARTS_A_LINE = 3
 _STATUS = {
     "optimal": "optimal (proved)",
     "feasible": "feasible",
@@ -22,7 +26,7 @@ _STATUS = {
 
 def describe(instance: Instance, result: Result) -> str:
     blocks = [
-        [f"{phrases.title(instance)}: {result.model}, {instance.describe()}"],
+        [f"{phrases.title(instance)}: {instance.describe()} ({result.model})"],
         [f"{label:<11}{text}" for label, text in _facts(instance, result)],
         _front(instance, result) if result.front else _loads(instance, result),
         result.notes,
@@ -54,10 +58,10 @@ def _facts(instance: Instance, result: Result) -> Iterator[tuple[str, str]]:
 
 
 def _scores(instance: Instance, result: Result) -> Iterator[tuple[str, str]]:
-    cost, cap = sum(result.cost_parts.values()), instance.values.get("ghg_cap")
-    yield "Cost", amount(cost) + _by_part(result.cost_parts)
+    cost, cap = sum(result.cost_parts.values()), phrases.cap(instance, result)
+    yield from _by_part("Cost", phrases.worded_parts(instance, result.cost_parts))
     if result.emissions or (result.emissions is not None and cap is not None):
-        yield "Emissions", amount(result.emissions) + _by_part(result.emission_parts)
+        yield from _by_part("Emissions", phrases.worded_parts(instance, result.emission_parts))
         if cap is not None:
             used = f", {percent(result.emissions / cap)} used" if cap else ""
             yield "Cap", amount(cap) + used
@@ -65,11 +69,15 @@ def _scores(instance: Instance, result: Result) -> Iterator[tuple[str, str]]:
         yield "Objective", amount(result.objective)
 
 
-def _by_part(parts: Mapping[str, float]) -> str:
-    terms = [f"{amount(value)} {part.replace('_', ' ')}" for part, value in parts.items() if value]
-    if len(terms) > 1:
-        return " = " + " + ".join(terms)
-    return "".join(f", all {part.replace('_', ' ')}" for part in parts if parts[part])
+def _by_part(label: str, parts: Mapping[str, float]) -> Iterator[tuple[str, str]]:
+    total = amount(sum(parts.values()))
+    if len(parts) < 2:
+        yield label, total + "".join(f", all {part}" for part in parts)
+        return
+    terms = [f"{amount(value)} {part}" for part, value in parts.items()]
+    yield label, f"{total} = {' + '.join(terms[:_PARTS_A_LINE])}"
+    for first in range(_PARTS_A_LINE, len(terms), _PARTS_A_LINE):
+        yield "", f"{' ' * len(total)} + {' + '.join(terms[first : first + _PARTS_A_LINE])}"
 
 
 def _gap(result: Result) -> str:
@@ -85,25 +93,22 @@ def _loads(instance: Instance, result: Result) -> list[str]:
     if not rows:
         return []
     kinds, names, loads = zip(*rows[:_MOST_LOADS], strict=True)
-    limits = [load and load.capacity for load in loads]
     columns = [
         Column("kind", [phrases.noun(instance, kind, 1) for kind in kinds], False),
         Column("name", names, False),
         Column("of", [(load and load.of) or "" for load in loads], False),
         Column("load", _sparse([load and load.quantity for load in loads])),
-        Column("capacity", _sparse(limits)),
-        Column(
-            "used",
-            [
-                percent(load.quantity / limit) if limit else ""
-                for load, limit in zip(loads, limits, strict=True)
-            ],
-        ),
+        Column("capacity", _sparse([load and load.capacity for load in loads])),
+        Column("used", [_used(load) for load in loads]),
     ]
     if len(result.open) == 1:
         columns[:2] = [Column(columns[0].cells[0], names, False)]
     hidden = len(rows) - len(names)
     return _table(columns) + [f"  ... and {hidden:,} more; --out writes them all"] * (hidden > 0)
+
+
+def _used(load: Load | None) -> str:
+    return percent(load.quantity / load.capacity) if load and load.capacity else ""
 
 
 def _sparse(numbers: Sequence[float | None]) -> list[str]:
@@ -114,17 +119,19 @@ def _sparse(numbers: Sequence[float | None]) -> list[str]:
 def _front(instance: Instance, result: Result) -> list[str]:
     front = result.front or []
     rows = phrases.thinned(len(front), _MOST_PLANS)
-    opened = [phrases.named(instance, front[row]["open"], 4) for row in rows]
-    if phrases.is_frontier(result) and len(rows) == len(front):
-        counts = [str(sum(map(len, point["open"].values()))) for point in front]
-        steps = [phrases.change(instance, point, 3) for point in front[1:]]
-        words = [Column("open", counts), Column("change", [f"open {opened[0]}", *steps], False)]
-    else:
-        words = [Column("open", opened, False)]
-    shown = f"  These are {len(rows)} of the {len(front):,} plans; --out writes them all."
-    return _table(phrases.front_columns(result, rows, 2) + words) + [shown] * (
-        len(rows) < len(front)
-    )
+    columns = phrases.front_columns(result, rows, 2)
+    opened = phrases.open_columns(instance, [front[row] for row in rows], 8)
+    if len(rows) < len(front):
+        shown = f"  These are {len(rows)} of the {len(front):,} plans; --out writes them all."
+        return [*_table(columns + opened), shown]
+    if not phrases.is_frontier(result):
+        return _table(columns + opened)
+    steps = [phrases.change(instance, point, 3) for point in front]
+    if max(len(cell) for column in opened for cell in column.cells) > _WIDEST_NAMES:
+        # The first plan and the changes say the same in less room.
+        steps[0] = f"open {phrases.named(instance, front[0]['open'], 8)}"
+        opened = [Column("open", [str(sum(map(len, point["open"].values()))) for point in front])]
+    return _table([*columns, *opened, Column("change", steps, False)])
 
 
 def _table(columns: Sequence[Column]) -> list[str]:
@@ -133,6 +140,7 @@ def _table(columns: Sequence[Column]) -> list[str]:
     for column in columns:
         if any(column.cells):
             cells = [column.title, *map(printable, column.cells)]
-            width = max(map(len, cells))
-            padded.append([c.rjust(width) if column.numeric else c.ljust(width) for c in cells])
+            width = max(map(cell_len, cells))
+            gaps = [(cell, " " * (width - cell_len(cell))) for cell in cells]
+            padded.append([gap + cell if column.numeric else cell + gap for cell, gap in gaps])
     return [("  " + "  ".join(row)).rstrip() for row in zip(*padded, strict=True)]

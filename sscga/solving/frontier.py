@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from itertools import pairwise
 from os import PathLike
-from typing import Any
+from typing import Any, NamedTuple
 
 from sscga.core.errors import InputError
 from sscga.core.fields import Field
@@ -19,8 +19,6 @@ from sscga.solving.verdict import front_point
 _POINTS = Field("points", (), "", kind="integer", low=2, high=1000)
 # Emissions closer than this share count as equal: solvers cannot hold a cap between them.
 _RESOLUTION = 1e-7
-# A stretch that this many caps found empty gets one last cap, just under its upper end.
-_PATIENCE = 3
 # A complete front stops growing once its plans hold this many flows together.
 _MOST_FLOWS = 2_000_000
 
@@ -181,38 +179,36 @@ class _Front:
         return {"status": "feasible", "bound": bound, "gap": gap}
 
 
-@dataclass(frozen=True)
-class _Stretch:
-    """The caps between two neighbouring plans that may still give a third."""
+class _Stretch(NamedTuple):
+    """The caps between two neighbouring plans that may still give a third: those over ``low``."""
 
     cheaper: Point
     cleaner: Point
-    tried: Sequence[float]
-
-    @property
-    def low(self) -> float:
-        return max([self.cleaner.emissions, *self.tried])
+    low: float
 
     @property
     def width(self) -> float:
         return _just_under(self.cheaper.emissions) - self.low
 
     def cap(self, spacing: float) -> float:
-        """The middle one of the evenly spaced caps that this stretch has room for."""
-        if len(self.tried) > _PATIENCE:
+        """The middle one of the evenly spaced caps that fit here.
+
+        The more of the stretch has turned out empty, the likelier it is a leap between two sets of
+        facilities, and the higher the cap goes, to settle that in few solves.
+        """
+        empty = self.low - self.cleaner.emissions
+        if empty > 30 * self.width:
             return _just_under(self.cheaper.emissions)
+        if empty > self.width / 2:
+            return self.low + self.width * 7 / 8
         parts = max(2, round(self.width / spacing))
         return self.low + self.width * (parts // 2) / parts
 
 
 def _stretches(points: Sequence[Point], tried: Sequence[float]) -> Iterator[_Stretch]:
     for cheaper, cleaner in pairwise(points):
-        within = [
-            cap
-            for cap in tried
-            if exceeds(cheaper.emissions, cap) and not exceeds(cleaner.emissions, cap)
-        ]
-        if (stretch := _Stretch(cheaper, cleaner, within)).width > 0:
+        below = [cap for cap in tried if exceeds(cheaper.emissions, cap)]
+        if (stretch := _Stretch(cheaper, cleaner, max([cleaner.emissions, *below]))).width > 0:
             yield stretch
 
 

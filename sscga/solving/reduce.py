@@ -54,20 +54,20 @@ def _as_share(reduce: float | str) -> float:
 
 def _told_whole(result: Result, cheapest: Point, cut: float, spent: float) -> Result:
     """The capped result, with the time that went before it and what the cut costs."""
-    note = (
-        f"The cap is {100 * cut:g}% below the {amount(cheapest.emissions)} emitted by the "
-        f"cheapest plan, which costs {amount(cheapest.cost)}."
-    )
+    cost, emissions = amount(cheapest.cost, 0), amount(cheapest.emissions, 0)
+    notes = [
+        f"The cheapest plan costs {cost} and emits {emissions}; the cap is {100 * cut:g}% less."
+    ]
     if result.objective is not None and result.emissions is not None:
         extra, avoided = result.objective - cheapest.cost, cheapest.emissions - result.emissions
         if extra > 0 and avoided > 0:
-            relative = f" ({percent(extra / cheapest.cost)})" if cheapest.cost else ""
-            note += f" The cut adds {amount(extra)}{relative}, or {amount(extra / avoided)}"
-            note += " per unit avoided."
+            share = f" ({percent(extra / cheapest.cost)})" if cheapest.cost else ""
+            price = amount(extra / avoided, 0)
+            notes.append(f"The cut costs {amount(extra, 0)}{share}, or {price} per unit avoided.")
     return replace(
         result,
         seconds=spent + result.seconds,
         seconds_to_best=None if result.seconds_to_best is None else spent + result.seconds_to_best,
         trace=[[spent + seconds, *rest] for seconds, *rest in result.trace],
-        notes=[note, *result.notes],
+        notes=[*notes, *result.notes],
     )
