@@ -1,0 +1,1 @@
+"""The hybrid where capacities bind. ``search`` is its outline."""

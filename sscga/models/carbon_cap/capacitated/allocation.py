@@ -1,0 +1,145 @@
+"""The best split allocation of customers to given sites: a transportation problem under a cap.
+
+It is the answer for split sourcing, and a floor and a guide for single sourcing.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sscga.core.arrays import Flags, Floats, Ints
+from sscga.models.carbon_cap.capacitated.problem import Problem, Solution, Steps, as_solution
+from sscga.search.jit import kernel
+from sscga.search.transport import transport
+
+_WORK_PER_CALL, _WORK_PER_LANE = 20_000, 15
+_MOST_PRICES_TRIED = 60
+
+
+class Prices(NamedTuple):
+    """The duals: what a unit of each site's capacity is worth, and a unit of emissions."""
+
+    capacity: Floats
+    emission: float
+
+
+class Allocation(NamedTuple):
+    """``share[customer, k]`` comes from the k-th open site. Totals include the fixed parts."""
+
+    cost: float
+    emission: float
+    is_open: Flags
+    share: Floats
+    prices: Prices
+
+    def floor(self, price: float, cap: float) -> float:
+        return self.cost + price * (self.emission - cap)
+
+
+def allocate(
+    problem: Problem, is_open: Flags, guess: Prices, cutoff: float
+) -> Steps[Allocation | None]:
+    """The cheapest allocation within the cap, unless there is none or it costs over ``cutoff``.
+
+    Emissions are priced, until one allocation over the cap and one within it tie. A blend of the
+    two then meets the cap exactly.
+    """
+    work = _WORK_PER_CALL + _WORK_PER_LANE * len(problem.demand) * np.count_nonzero(is_open)
+    dirty = clean = None
+    price, tie = guess.emission, np.inf
+    for attempt in range(_MOST_PRICES_TRIED):
+        found = _at_price(problem, is_open, Prices(guess.capacity, price), cutoff)
+        yield float(work)
+        if found is None or (price == np.inf and found.emission > problem.allowance):
+            return None
+        if found.emission > problem.allowance:
+            dirty = found
+        elif price == 0:
+            return found
+        else:
+            clean = found
+        if price < np.inf:
+            guess = found.prices
+            if found.floor(price, 0.0) >= tie * (1 - 1e-13):
+                break
+        if dirty and clean:
+            price = max(0.0, (clean.cost - dirty.cost) / (dirty.emission - clean.emission))
+            tie = clean.floor(price, 0.0)
+        elif dirty:
+            price = price * (1.05 + attempt**2 / 2) if price and attempt < 3 else np.inf
+        else:
+            price = price / (1.05 + attempt**2 / 2) if attempt < 3 else 0.0
+    assert dirty and clean
+    part = max(0.0, (problem.cap - clean.emission) / (dirty.emission - clean.emission))
+    cost = clean.cost + part * (dirty.cost - clean.cost)
+    share = clean.share + part * (dirty.share - clean.share)
+    return Allocation(cost, problem.cap, is_open, share, guess) if cost <= cutoff else None
+
+
+def split_sourced(problem: Problem, allocation: Allocation) -> Solution:
+    customer, column = np.nonzero(allocation.share > 1e-13)
+    site = np.flatnonzero(allocation.is_open)[column]
+    return as_solution(
+        problem, allocation.is_open, site, customer, allocation.share[customer, column]
+    )
+
+
+def _at_price(problem: Problem, is_open: Flags, guess: Prices, cutoff: float) -> Allocation | None:
+    """The best allocation when emissions cost ``guess.emission``; the cleanest if that is infinite."""
+    sites, price = np.flatnonzero(is_open), guess.emission
+    share, duals = np.empty((len(problem.demand), len(sites))), guess.capacity[sites]
+    if price == np.inf:
+        cost, emission = _ship(problem, sites, 0.0, 1.0, np.zeros(len(sites)), share, np.inf)
+    else:
+        cutoff += price * problem.allowance
+        cost, emission = _ship(problem, sites, 1.0, price, duals, share, cutoff)
+    if cost == np.inf:
+        return None
+    prices = Prices(guess.capacity.copy(), price)
+    prices.capacity[sites] = duals
+    return Allocation(cost, emission, is_open, share, prices)
+
+
+@kernel
+def _ship(
+    problem: Problem,
+    sites: Ints,
+    per_cost: float,
+    per_emission: float,
+    duals: Floats,
+    share: Floats,
+    cutoff: float,
+) -> tuple[float, float]:
+    """Fill ``share`` at the least weighted sum of cost and emissions, and return those two."""
+    demand, lane_cost, lane_emission = problem.demand, problem.cost, problem.emission
+    unit, capacity = np.empty(share.shape), np.empty(len(sites))
+    cost = emission = 0.0
+    for column in range(len(sites)):
+        site = sites[column]
+        capacity[column] = problem.capacity[site]
+        cost += problem.fixed_cost[site]
+        emission += problem.fixed_emission[site]
+        for customer in range(len(demand)):
+            whole = lane_cost[site, customer]
+            weighed = per_cost * whole + per_emission * lane_emission[site, customer]
+            unit[customer, column] = weighed / demand[customer] if whole < np.inf else np.inf
+    cutoff -= cost + per_emission * emission
+    if transport(unit, demand, capacity, duals, share, cutoff) == np.inf:
+        return np.inf, np.inf
+    for customer in range(len(demand)):
+        cheapest = 0
+        for column in range(len(sites)):
+            site = sites[column]
+            if share[customer, column] > 0:
+                share[customer, column] /= demand[customer]
+                cost += share[customer, column] * lane_cost[site, customer]
+                emission += share[customer, column] * lane_emission[site, customer]
+            elif (
+                demand[customer] == 0
+                and lane_cost[site, customer] < lane_cost[sites[cheapest], customer]
+            ):
+                cheapest = column
+        if demand[customer] == 0:
+            share[customer, cheapest] = 1.0
+            cost += lane_cost[sites[cheapest], customer]
+    return cost, emission

@@ -1,0 +1,139 @@
+"""Opening, closing and swapping sites, each with a floor under its cost from the present prices."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sscga.core.arrays import Flags, Floats, Ints
+from sscga.models.carbon_cap.capacitated.allocation import Allocation, Prices
+from sscga.models.carbon_cap.capacitated.knapsack import Knapsack, fill_divisible, new_knapsack
+from sscga.models.carbon_cap.capacitated.problem import LEEWAY, Problem, Steps
+from sscga.search.jit import kernel
+
+_LANES_PER_CALL = 1_000_000
+
+
+class Neighbour(NamedTuple):
+    floor: float
+    is_open: Flags
+    guess: Prices
+
+
+class _Offers(NamedTuple):
+    """What each customer pays, prices included, at its best open site and at its second best."""
+
+    column: Ints
+    first: Floats
+    second: Floats
+
+
+def neighbours(
+    problem: Problem, here: Allocation, cutoff: float, most: int
+) -> Steps[list[Neighbour]]:
+    """The most promising sets one move away that might cost less than ``cutoff``, best first."""
+    sites, customers = problem.cost.shape
+    opened = np.flatnonzero(here.is_open)
+    offers = _Offers(np.zeros(customers, np.int64), np.empty(customers), np.empty(customers))
+    _rank_offers(problem, opened, here.prices, 2 * here.cost, offers)
+
+    # The last row closes no site, and the last column opens none.
+    change, rate = np.zeros((2, len(opened) + 1, sites + 1))
+    fixed = np.append(problem.fixed_cost + here.prices.emission * problem.fixed_emission, 0.0)
+    capacity, leaving = np.append(problem.capacity, 0.0), np.append(opened, sites)
+    closing = np.bincount(offers.column, offers.second - offers.first, len(leaving))
+    closing += (np.append(here.prices.capacity, 0.0) * capacity - fixed)[leaving]
+    allowed = _allowed(problem, here.is_open, capacity - capacity[leaving, None])
+    sack, stride = new_knapsack(customers), max(1, _LANES_PER_CALL // customers)
+    for first in range(0, sites, stride):
+        entering = np.arange(first, min(first + stride, sites))
+        yield _savings(problem, entering, here.prices.emission, offers, allowed, sack, change, rate)
+    floor = np.where(allowed, here.cost + change + fixed + closing[:, None], np.inf).ravel()
+
+    found = []
+    promising = np.flatnonzero(floor < cutoff)
+    for move in promising[floor[promising].argsort(kind="stable")[:most]]:
+        row, site = divmod(move, sites + 1)
+        is_open, guess = here.is_open.copy(), here.prices.capacity.copy()
+        is_open[opened[row : row + 1]] = False
+        if site < sites:
+            is_open[site], guess[site] = True, rate[row, site]
+        found.append(Neighbour(floor[move], is_open, Prices(guess, here.prices.emission)))
+    yield 100_000.0 + 10 * floor.size + 3_000 * len(found)
+    return found
+
+
+def _allowed(problem: Problem, is_open: Flags, added_capacity: Floats) -> Flags:
+    count, spare = (
+        np.count_nonzero(is_open),
+        problem.capacity @ is_open - problem.demand.sum() / LEEWAY,
+    )
+    allowed = added_capacity >= -spare
+    allowed[:, :-1] &= ~(is_open | problem.forced_closed)
+    allowed[:-1] &= ~problem.forced_open[is_open, None]
+    allowed[-1] &= count < problem.max_open
+    allowed[:, -1] &= count > problem.min_open
+    allowed[-1, -1] = False
+    return allowed
+
+
+@kernel
+def _rank_offers(
+    problem: Problem, opened: Ints, prices: Prices, stranded: float, offers: _Offers
+) -> None:
+    """A customer without a second site counts as paying ``stranded`` more there."""
+    column_of, first, second = offers
+    cost, emission, demand = problem.cost, problem.emission, problem.demand
+    for customer in range(len(first)):
+        least = next_least = np.inf
+        for column in range(len(opened)):
+            site = opened[column]
+            offer = cost[site, customer] + prices.emission * emission[site, customer]
+            offer += prices.capacity[site] * demand[customer]
+            next_least = min(next_least, max(least, offer))
+            if offer < least:
+                least, column_of[customer] = offer, column
+        first[customer], second[customer] = least, min(next_least, least + stranded)
+
+
+@kernel
+def _savings(
+    problem: Problem,
+    entering: Ints,
+    price: float,
+    offers: _Offers,
+    allowed: Flags,
+    sack: Knapsack,
+    change: Floats,
+    rate: Floats,
+) -> float:
+    """Fill in the most that each entering site can save on lanes, once a row's site has closed."""
+    column_of, first, second = offers
+    cost, emission, demand = problem.cost, problem.emission, problem.demand
+    gain, weight = sack.gain, sack.weight
+    near, affected = np.empty(len(first), np.int64), np.empty(len(change), np.bool_)
+    last, work = len(change) - 1, 0.0
+    for site in entering:
+        wanted = False
+        for row in range(len(change)):
+            wanted, affected[row] = wanted | allowed[row, site], row == last
+        listed = 0
+        for customer in range(len(first) * wanted):
+            if cost[site, customer] + price * emission[site, customer] < second[customer]:
+                near[listed], affected[column_of[customer]] = customer, True
+                listed += 1
+        for row in range(last, -1, -1):
+            if not (affected[row] and (allowed[row, site] or row == last)):
+                change[row, site], rate[row, site] = change[last, site], rate[last, site]
+                continue
+            count = 0
+            for position in range(listed):
+                customer = near[position]
+                paid = second[customer] if column_of[customer] == row else first[customer]
+                gain[count] = paid - cost[site, customer] - price * emission[site, customer]
+                weight[count] = demand[customer]
+                count += gain[count] > 0
+            saved, rate[row, site] = fill_divisible(sack, count, problem.capacity[site])
+            change[row, site] = -saved
+            work += 3 * listed + 8 * count
+        work += len(first) * wanted
+    return work

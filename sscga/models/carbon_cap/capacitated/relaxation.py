@@ -1,0 +1,213 @@
+"""The Lagrangian bound: prices replace the cap and the duty to serve each customer once.
+
+What remains is a knapsack for each site, to take the customers that pay best, and then a choice
+of sites that can hold all demand between them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sscga.core.arrays import Flags, Floats, Ints
+from sscga.models.carbon_cap.capacitated.knapsack import Knapsack, fill_divisible, round_to_whole
+from sscga.search.jit import kernel
+from sscga.search.sorting import ranking
+from sscga.search.volume import BLEND, BOUND, Dual, ascend, stalled
+
+# What a node of the tree has decided about a site.
+CLOSED, OPEN, FREE = range(3)
+
+
+class Lanes(NamedTuple):
+    """The undecided lanes. Those of a site begin at ``start[site]``."""
+
+    start: Ints
+    customer: Ints
+    cost: Floats
+    emission: Floats
+    demand: Floats
+
+
+class Sites(NamedTuple):
+    """A site's ``cost``, ``emission`` and ``room`` allow for the customers already tied to it."""
+
+    status: Ints
+    cost: Floats
+    emission: Floats
+    room: Floats
+    capacity: Floats
+    total_demand: float
+    min_open: int
+    max_open: int
+
+
+class Relaxed(NamedTuple):
+    """The last relaxed solution, and running means that estimate the linear relaxation's."""
+
+    value: Floats  # [site]: its fixed cost, less the gain from its knapsack
+    rate: Floats  # [site]: what a unit of its room is worth
+    loss: Floats  # [site]: what its knapsack loses by taking customers whole
+    chosen: Flags
+    share: Floats  # [lane]
+    mean_chosen: Floats
+    mean_share: Floats
+    violation: Floats
+    listed: Ints  # scratch: the lanes or sites in the knapsack
+
+
+class Relaxation(NamedTuple):
+    """The multipliers are each ``waiting`` customer's worth and, last, the price of emissions."""
+
+    lanes: Lanes
+    sites: Sites
+    waiting: Floats
+    cap: float
+    whole: bool
+
+
+@kernel
+def tighten(
+    problem: Relaxation,
+    relaxed: Relaxed,
+    sack: Knapsack,
+    dual: Dual,
+    to_beat: float,
+    aim: float,
+    steps: int,
+) -> tuple[bool, float]:
+    """Take steps of the ascent. Tell whether more could help, and the work done."""
+    mean_share, mean_chosen, start = relaxed.mean_share, relaxed.mean_chosen, problem.lanes.start
+    share, chosen, work = relaxed.share, relaxed.chosen, 0.0
+    for _ in range(steps):
+        value, listed = relax(problem, relaxed, sack, dual.trial)
+        work += 2 * len(share) + 30 * listed + 10 * len(dual.trial) + 30 * len(chosen)
+        ascend(dual, value, relaxed.violation, aim)
+        blend = dual.state[BLEND]
+        for site in range(len(chosen)):
+            mean_chosen[site] += blend * (chosen[site] - mean_chosen[site])
+            for lane in range(start[site], start[site + 1]):
+                mean_share[lane] += blend * (chosen[site] * share[lane] - mean_share[lane])
+        if dual.state[BOUND] >= to_beat or stalled(dual):
+            return False, work
+    return True, work
+
+
+@kernel
+def relax(
+    problem: Relaxation, relaxed: Relaxed, sack: Knapsack, multipliers: Floats
+) -> tuple[float, int]:
+    """The bound at these multipliers, and the number of lanes that paid their way."""
+    start, customer, _, emission, _ = problem.lanes
+    chosen, share, violation = relaxed.chosen, relaxed.share, relaxed.violation
+    listed = _fill_sites(problem, relaxed, sack, multipliers)
+    bound = _choose_sites(problem.sites, relaxed, sack) - multipliers[-1] * problem.cap
+    for row in range(len(problem.waiting)):
+        violation[row] = problem.waiting[row]
+        bound += multipliers[row] * problem.waiting[row]
+    emitted = 0.0
+    for site in range(len(chosen)):
+        if chosen[site]:
+            emitted += problem.sites.emission[site]
+            for lane in range(start[site], start[site + 1]):
+                violation[customer[lane]] -= share[lane]
+                emitted += share[lane] * emission[lane]
+    violation[-1] = emitted - problem.cap
+    return bound, listed
+
+
+@kernel
+def _fill_sites(problem: Relaxation, relaxed: Relaxed, sack: Knapsack, multipliers: Floats) -> int:
+    start, customer, cost, emission, demand = problem.lanes
+    gain, weight, taken, share, listed = (
+        sack.gain,
+        sack.weight,
+        sack.taken,
+        relaxed.share,
+        relaxed.listed,
+    )
+    sites, price, total = problem.sites, multipliers[-1], 0
+    for site in range(len(sites.status)):
+        count = 0
+        for lane in range(start[site], start[site + 1]):
+            share[lane], listed[count] = 0.0, lane
+            count += multipliers[customer[lane]] > cost[lane] + price * emission[lane]
+        for item in range(count):
+            lane = listed[item]
+            gain[item] = multipliers[customer[lane]] - (cost[lane] + price * emission[lane])
+            gain[item], weight[item] = max(gain[item], 1e-300), demand[lane]
+        gained = rate = loss = 0.0
+        if count:
+            gained, rate = fill_divisible(sack, count, sites.room[site])
+        if problem.whole and rate > 0:
+            loss = round_to_whole(sack, count, sites.room[site], rate)
+        for item in range(count):
+            share[listed[item]] = taken[item]
+        relaxed.value[site] = sites.cost[site] + price * sites.emission[site] - gained + loss
+        relaxed.rate[site], relaxed.loss[site] = rate, loss
+        total += count
+    return total
+
+
+@kernel
+def _choose_sites(sites: Sites, relaxed: Relaxed, sack: Knapsack) -> float:
+    """The least total value of sites that hold all demand or, if higher, that are the right number.
+
+    For the first, a knapsack picks the sites to leave closed out of the spare capacity.
+    """
+    value, chosen, listed = relaxed.value, relaxed.chosen, relaxed.listed
+    total, spare, count, opened = 0.0, -sites.total_demand, 0, 0
+    for site in range(len(value)):
+        chosen[site] = sites.status[site] != CLOSED
+        if chosen[site]:
+            total, spare, opened = total + value[site], spare + sites.capacity[site], opened + 1
+        if sites.status[site] == FREE and value[site] > 0:
+            sack.gain[count], sack.weight[count], listed[count] = (
+                value[site],
+                sites.capacity[site],
+                site,
+            )
+            count += 1
+    if spare < 0:
+        return np.inf
+    saved, rate = fill_divisible(sack, count, spare)
+    total += round_to_whole(sack, count, spare, rate) - saved
+    for item in range(count):
+        if sack.taken[item] == 1:
+            chosen[listed[item]], opened = False, opened - 1
+    if sites.min_open <= opened <= sites.max_open:
+        return total
+    return _choose_by_count(sites, value, chosen, total)
+
+
+@kernel
+def _choose_by_count(sites: Sites, value: Floats, chosen: Flags, to_beat: float) -> float:
+    status, order, picked = sites.status, ranking(value), np.empty(len(value), np.bool_)
+    total, opened = 0.0, 0
+    for site in range(len(value)):
+        picked[site] = status[site] == OPEN
+        opened += picked[site]
+    for site in order:
+        if status[site] == FREE and opened < (
+            sites.max_open if value[site] < 0 else sites.min_open
+        ):
+            picked[site], opened = True, opened + 1
+        total += value[site] if picked[site] else 0.0
+    if not sites.min_open <= opened <= sites.max_open:
+        return np.inf
+    if total > to_beat:
+        for site in range(len(value)):
+            chosen[site] = picked[site]
+    return max(total, to_beat)
+
+
+@kernel
+def probe(sites: Sites, relaxed: Relaxed, sack: Knapsack, rise: Floats) -> None:
+    """Fill ``rise[choice, site]``: what the last bound gains if a site is CLOSED, or OPEN."""
+    status, before = sites.status, _choose_sites(sites, relaxed, sack)
+    for site in range(len(status)):
+        if status[site] == FREE:
+            for choice in range(2):
+                status[site] = choice
+                rise[choice, site] = _choose_sites(sites, relaxed, sack) - before
+            status[site] = FREE
+    _choose_sites(sites, relaxed, sack)
