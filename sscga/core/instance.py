@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -151,7 +152,8 @@ def _labels(model: "Model", dim: str, labels: Any) -> tuple[str, ...]:
     for position, label in enumerate(labels, 1):
         if label is None or label == "" or is_list(label) or isinstance(label, Mapping):
             raise InputError(f"entry {position} is not a name", place)
-    texts = tuple(str(label) for label in labels)
+    # An accent is one character on Windows, but can be two in a file from a Mac.
+    texts = tuple(unicodedata.normalize("NFC", str(label)) for label in labels)
     name, count = Counter(texts).most_common(1)[0]
     if count > 1:
         raise InputError(f"the name {name!r} is used {count} times", place)
