@@ -11,6 +11,7 @@ import numpy as np
 from sscga.core.arrays import Floats
 from sscga.core.errors import InputError
 from sscga.core.instance import MOST_ENTRIES, Instance, build_instance
+from sscga.core.plan import figure
 from sscga.formats.numerals import parse_number, proved_marks, reads_either_way, two_readings
 from sscga.formats.text import FilePath, line_at, read_text, reading
 from sscga.models import DEFAULT_MODEL, find_model
@@ -121,7 +122,7 @@ def _plain_numbers(text: str) -> Floats | None:
 
 
 def _spelled_numbers(text: str) -> Iterator[float]:
-    marks = proved_marks(set(text.split())) if "," in text else {"."}
+    marks = proved_marks({word[0] for word in re.finditer(r"\S+", text)})
     mark = "," if marks == {","} else "."
     for word in re.finditer(r"\S+", text):
         number = np.nan if word[0] == _CAPACITY else parse_number(word[0], mark)
@@ -130,7 +131,7 @@ def _spelled_numbers(text: str) -> Iterator[float]:
             if len(marks) > 1 and "," in word[0]:
                 cause += "; the file mixes decimal points and decimal commas"
             raise InputError(cause, line_at(text, word.start()))
-        if not marks and reads_either_way(word[0]):
+        if not marks and "," in word[0] and reads_either_way(word[0]):
             cause = f"{two_readings(word[0])}; save the numbers without thousands separators"
             raise InputError(cause, line_at(text, word.start()))
         yield number
@@ -144,7 +145,7 @@ def _sizes(stream: Stream) -> tuple[int, int]:
             raise stream.fault(position, "expected a count of sites or customers, found {}")
     first, second = int(stream.numbers[0]), int(stream.numbers[1])
     if first * second > MOST_ENTRIES:
-        cause = f"the header promises {first:,.0f} x {second:,.0f} lanes"
+        cause = f"the header promises {figure(first)} x {figure(second)} lanes"
         raise stream.fault(0, f"{cause}; the limit is {MOST_ENTRIES:,}")
     return first, second
 

@@ -31,7 +31,7 @@ def split_document(document: Mapping[str, Any]) -> tuple[Model, dict[str, Any]]:
     """The model that a document names, and its other entries with their numbers read."""
     fields = dict(document)
     version = fields.pop("format", FORMAT)
-    if version not in (FORMAT, str(FORMAT)):
+    if str(version).removesuffix(".0") != str(FORMAT):
         cause = f"this release reads format {FORMAT}, not {version!r:.20}"
         raise InputError(f"{cause}; upgrade sscga if a newer one wrote the file", "format")
     name = fields.pop("model", None)

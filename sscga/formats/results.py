@@ -1,6 +1,7 @@
 """Results on disk: JSON holds everything; CSV and workbooks show the plan in the user's names."""
 
 import json
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -14,6 +15,7 @@ from sscga.formats.text import FilePath, plain_suffix
 
 Records = Sequence[Mapping[str, Any]]
 
+_STRICT = json.JSONEncoder(ensure_ascii=False, allow_nan=False)
 _FLOW_COLUMNS = ("lane", "from", "to", "product", "quantity")
 _SUMMARY = (
     "model",
@@ -51,14 +53,21 @@ def write_result(result: Result, path: FilePath) -> None:
 
 def _json(document: Mapping[str, Any]) -> str:
     """JSON with a line to each key, and to each flow, load and point."""
-    encode = json.JSONEncoder(ensure_ascii=False).encode
 
     def entry(key: str, value: Any) -> str:
         if value and isinstance(value, list) and isinstance(value[0], dict):
-            return f'  "{key}": [\n    ' + ",\n    ".join(map(encode, value)) + "\n  ]"
-        return f'  "{key}": {encode(value)}'
+            return f'  "{key}": [\n    ' + ",\n    ".join(map(_encoded, value)) + "\n  ]"
+        return f'  "{key}": {_encoded(value)}'
 
     return "{\n" + ",\n".join(entry(*item) for item in document.items()) + "\n}\n"
+
+
+def _encoded(value: Any) -> str:
+    try:
+        return _STRICT.encode(value)
+    except ValueError:
+        # JSON has no infinity. An endless capacity or bound is one that is not there.
+        return _STRICT.encode(json.loads(json.dumps(value), parse_constant=lambda _: None))
 
 
 def _tables(result: Result) -> dict[str, tuple[list[str], list[list[Any]]]]:
@@ -112,4 +121,6 @@ def _table(records: Records, if_empty: Iterable[str] = ()) -> tuple[list[str], l
 def _cell(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return "; ".join(map(str, value))
-    return shortest(value) if isinstance(value, float) else value
+    if isinstance(value, float):
+        return shortest(value) if math.isfinite(value) else None
+    return value

@@ -2,11 +2,13 @@
 
 import csv
 import re
+import unicodedata
 from array import array
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, count, islice
+from difflib import get_close_matches
+from itertools import chain, count, islice, zip_longest
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -77,6 +79,14 @@ def squeezed(label: Cell) -> str:
     return re.sub(r"[\W_]+", "", cell_text(label).casefold())
 
 
+def misspelling_of(label: str, words: Iterable[str]) -> str | None:
+    """The word that a header or title seems meant to be. ``altitude`` is not ``latitude``."""
+    label = squeezed(label)
+    alike = {squeezed(word): word for word in words if word[0] == label[:1] and len(word) > 4}
+    nearest = get_close_matches(label, alike, n=1, cutoff=0.8)
+    return alike[nearest[0]] if nearest else None
+
+
 def cell_text(cell: Cell) -> str:
     return cell if isinstance(cell, str) else str(shortest(cell))
 
@@ -86,7 +96,7 @@ def read_csv(path: FilePath, expected: Collection[str], encoding: str | None = N
     with reading(path):
         lines = _lines(read_pieces(path, encoding))
         start = list(islice(lines, 4 * ROWS_TO_HEADER))
-        delimiter = _delimiter(start, expected)
+        delimiter = _delimiter(start, set(map(squeezed, expected)))
         rows = _csv_rows(chain(start, lines), delimiter)
         return make_table(path, rows, expected, delimiter=delimiter)
 
@@ -111,58 +121,69 @@ def make_table(
     on_sheet = f"sheet {sheet}" if sheet else None
     if not start:
         raise InputError("the table is empty", on_sheet, file)
-    header = max(start, key=lambda row: _header_score(row[1], expected))
+    wanted = set(map(squeezed, expected))
+    header = max(start, key=lambda row: _header_score(row[1], wanted))
     labels = [cell_text(cell).strip() for cell in header[1]]
     if len(labels) > MOST_COLUMNS:
         raise InputError(f"has more than the limit of {MOST_COLUMNS:,} columns", on_sheet, file)
-    body = _even_rows(chain(start[start.index(header) + 1 :], rows), labels, file, delimiter)
-
-    numbers, codes = array("i"), [array("i") for _ in labels]
-    seen: list[dict[Cell, int]] = [defaultdict(count().__next__) for _ in labels]
-    while block := list(islice(body, _BLOCK)):
-        numbers.extend(number for number, _ in block)
-        if len(numbers) * len(labels) > MOST_CELLS:
-            raise InputError(f"has more than the limit of {MOST_CELLS:,} cells", on_sheet, file)
-        for position, cells in enumerate(zip(*(cells for _, cells in block), strict=True)):
-            codes[position].extend(map(seen[position].__getitem__, cells))
-    columns = [
-        Column(label, [_trimmed(cell, delimiter) for cell in cells], np.asarray(column))
-        for label, cells, column in zip(labels, seen, codes, strict=True)
-    ]
-    return Table(file, columns, np.asarray(numbers), sheet, delimiter=delimiter)
+    body: Iterator[Row] = chain(start[start.index(header) + 1 :], rows)
+    if delimiter:
+        body = _regular_rows(body, labels, file, delimiter)
+    return Table(file, *_columns(body, labels, bool(delimiter)), sheet, delimiter)
 
 
 def _has_content(cells: Sequence[Cell]) -> bool:
     return any(not isinstance(cell, str) or cell.strip() for cell in cells)
 
 
-def _header_score(cells: Sequence[Cell], expected: Collection[str]) -> tuple[int, int]:
+def _header_score(cells: Sequence[Cell], expected: set[str]) -> tuple[int, int]:
     """Most expected headers wins; failing any, the first row that is more than a title."""
     labels = {squeezed(cell) for cell in cells[:MOST_COLUMNS]} - {""}
-    matches = len(labels & {squeezed(label) for label in expected})
+    matches = len(labels & expected)
     return matches, 0 if matches else min(len(labels), 2)
 
 
-def _even_rows(
-    rows: Iterable[Row], labels: list[str], file: FilePath, delimiter: str | None
+def _regular_rows(
+    rows: Iterable[Row], labels: list[str], file: FilePath, delimiter: str
 ) -> Iterator[Row]:
-    """Rows as wide as the header. In a CSV file, another width hints that cells have shifted."""
-    width, warned = len(labels), False
+    """A CSV file's rows but for comments. Uneven widths hint that cells are lost or shifted."""
     named = max(position for position, label in enumerate(labels, 1) if label)
+    cause = f"has more cells than the header; put quotes around a cell that holds {delimiter!r}"
+    first_of_width: dict[int, int] = {}
     for number, cells in rows:
-        if len(cells) == named == width:
-            yield number, cells
-            continue
-        if delimiter and str(cells[0]).startswith("#") and not _has_content(cells[1:]):
-            continue
-        if delimiter and _has_content(cells[named:]):
-            cause = f"has more cells than the header's {named}"
-            hint = f"put quotes around a name or number that holds {delimiter!r}"
-            raise InputError(f"{cause}; {hint}", f"row {number}", file)
-        if delimiter and len(cells) < named and not warned:
-            log.warning("%s: row %d is shorter than the header; the rest is empty", file, number)
-            warned = True
-        yield number, [*cells[:width], *[""] * (width - len(cells))]
+        if len(cells) != named:
+            if str(cells[0]).startswith("#") and not _has_content(cells[1:]):
+                continue
+            if _has_content(cells[named:]):
+                raise InputError(cause, f"row {number}", file)
+        first_of_width.setdefault(len(cells), number)
+        yield number, cells
+    if len(first_of_width) > 1 and max(first_of_width) > len(labels):
+        raise InputError(cause, f"row {first_of_width[max(first_of_width)]}", file)
+    short = [first for width, first in first_of_width.items() if width < named]
+    if short and short[0] == number:
+        cause = "the last row is shorter than the header; is the file cut off?"
+        raise InputError(cause, f"row {number}", file)
+    if short:
+        log.warning("%s: row %d is shorter than the header; the rest is empty", file, short[0])
+
+
+def _columns(rows: Iterator[Row], labels: list[str], from_csv: bool) -> tuple[list[Column], Ints]:
+    numbers, codes = array("i"), [array("i") for _ in labels]
+    seen: list[dict[Cell, int]] = [defaultdict(count().__next__) for _ in labels]
+    while block := list(islice(rows, _BLOCK)):
+        numbers.extend(number for number, _ in block)
+        if len(numbers) * len(labels) > MOST_CELLS:
+            raise InputError(f"a table has more than the limit of {MOST_CELLS:,} cells")
+        # Laid beside the header, short rows are filled out with empty cells.
+        turned = zip_longest(labels, *(cells for _, cells in block), fillvalue="")
+        for column, known, cells in zip(codes, seen, turned, strict=False):
+            column.extend(map(known.__getitem__, cells[1:]))
+    columns = [
+        Column(label, [_trimmed(cell, from_csv) for cell in known], np.asarray(column))
+        for label, known, column in zip(labels, seen, codes, strict=True)
+    ]
+    return columns, np.asarray(numbers)
 
 
 def _lines(pieces: Iterable[str]) -> Iterator[str]:
@@ -175,7 +196,7 @@ def _lines(pieces: Iterable[str]) -> Iterator[str]:
     yield unfinished
 
 
-def _delimiter(lines: list[str], expected: Collection[str]) -> str:
+def _delimiter(lines: list[str], expected: set[str]) -> str:
     def score(delimiter: str) -> tuple[int, int]:
         rows = (line.split(delimiter, MOST_COLUMNS) for line in lines)
         return max(_header_score(cells, expected) for cells in rows)
@@ -195,11 +216,14 @@ def _csv_rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
         raise InputError(cause, f"row {number + 1}") from None
 
 
-def _trimmed(cell: Cell, delimiter: str | None) -> Cell:
+def _trimmed(cell: Cell, from_csv: bool) -> Cell:
     if not isinstance(cell, str):
         return cell
-    text = cell.strip().strip("\ufeff\u200b")
-    return text[1:] if delimiter and text[:1] == "'" and _FORMULA.match(text) else text
+    text = unicodedata.normalize("NFC", cell.strip().strip("\ufeff\u200b"))
+    if from_csv and text.startswith("'") and _FORMULA.match(text):
+        return text[1:]
+    # Some exporters write ="007" to make Excel keep the zeros.
+    return text[2:-1] if from_csv and text.startswith('="') and text.endswith('"') else text
 
 
 def _defused(cell: Any) -> Any:

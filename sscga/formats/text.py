@@ -36,8 +36,13 @@ _UNMARKED = {
     "utf-16-le": rb"([^\0]\0){2}",
     "utf-16-be": rb"(\0[^\0]){2}",
 }
-# Western words have an accent here and there; other scripts, misread, have little else.
-_NOT_WESTERN = re.compile(rb"[\xc0-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{6}")
+# What other code pages look like when they are read as the Western one.
+_NOT_WESTERN = re.compile(
+    rb"[\xc0-\xff]{4} | [\x80-\xff]{6}"  # words of accents alone: Cyrillic, Greek, Chinese
+    rb"| [\x81\x8d\x8f\x90\x9d] | [\x83\x88\x89\x98][\x40-\xff]"  # unused or rare: Japanese
+    rb"| [\xa3\xa5\xaf\xb3\xb9][a-z\xe0-\xff]",  # signs for letters: Polish
+    re.VERBOSE,
+)
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]")
 _SETTLE = "save it as UTF-8 or, for a table, name its `encoding` (such as cp1250) in instance.yaml"
 

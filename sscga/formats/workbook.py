@@ -1,10 +1,12 @@
 """Excel workbooks: the one place that talks to openpyxl."""
 
+import io
 import re
 import warnings
 import zipfile
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
+from functools import lru_cache
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -25,13 +27,13 @@ _LONGEST_TEXT = 32_767
 
 
 def sheet_names(path: FilePath) -> list[str]:
-    with _opened(path) as book:
-        return [sheet.title for sheet in book.worksheets]
+    with _content_of(path) as content:
+        return [sheet.title for sheet in _book(content, data_only=False).worksheets]
 
 
 def read_sheet(path: FilePath, name: str, expected: Collection[str]) -> Table:
-    with _opened(path) as formulas, _opened(path, data_only=True) as values:
-        return make_table(path, _rows(formulas[name], values[name]), expected, sheet=name)
+    with _content_of(path) as content:
+        return make_table(path, _rows(content, name), expected, sheet=name)
 
 
 def write_workbook(
@@ -39,39 +41,49 @@ def write_workbook(
 ) -> None:
     """Write a header and rows to each sheet, atomically. Text stays text, never a formula."""
     book = Workbook(write_only=True)
-    with atomic(path) as temporary:
+    with atomic(path) as temporary, temporary.open("wb") as stream:
         try:
             for name, (header, rows) in sheets.items():
                 _fill(book.create_sheet(name), header, rows, path)
         finally:
             # Saving is the only way to make openpyxl close and remove its scratch files.
-            book.save(temporary)
+            book.save(stream)
 
 
 @contextmanager
-def _opened(path: FilePath, data_only: bool = False) -> Iterator[Workbook]:
-    with reading(path), Path(path).open("rb") as stream, warnings.catch_warnings():
+def _content_of(path: FilePath) -> Iterator[bytes]:
+    with reading(path), warnings.catch_warnings():
         # openpyxl warns of each feature that it would lose on saving, which we never do.
         warnings.simplefilter("ignore")
+        size = Path(path).stat().st_size
         try:
-            unpacked = sum(part.file_size for part in zipfile.ZipFile(stream).infolist())
-            check_size(unpacked, Path(path).stat().st_size)
-            with closing(load_workbook(stream, read_only=True, data_only=data_only)) as book:
-                yield book
-        except (InputError, MemoryError):
+            with zipfile.ZipFile(path) as archive:
+                check_size(max(size, sum(part.file_size for part in archive.infolist())), size)
+            yield Path(path).read_bytes()
+        except (InputError, MemoryError, PermissionError):
             raise
         except Exception as error:
             # A damaged workbook fails in zipfile, the XML parser or openpyxl, each in its own way.
             raise InputError(f"is cut off, damaged or not an .xlsx workbook ({error})") from None
 
 
-def _rows(formulas: Any, values: Any) -> Iterator[Row]:
-    """The rows of a sheet, each formula replaced by the value that was saved with it."""
+@lru_cache(maxsize=2)
+def _book(content: bytes, data_only: bool) -> Workbook:
+    """Opening a workbook can take a pass over all of it, so its sheets share one opening."""
+    return load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
+
+
+def _stored_rows(content: bytes, name: str, data_only: bool) -> Iterator[tuple[int, Any]]:
+    sheet: Any = _book(content, data_only=data_only)[name]
     # Some programs record a wrong extent, which would hide rows.
-    formulas.reset_dimensions()
-    values.reset_dimensions()
-    calculated = enumerate(values.iter_rows(), 1)
-    for number, cells in enumerate(formulas.iter_rows(), 1):
+    sheet.reset_dimensions()
+    yield from enumerate(sheet.iter_rows(), 1)
+
+
+def _rows(content: bytes, name: str) -> Iterator[Row]:
+    """The rows of a sheet, each formula replaced by the value that was saved with it, if any."""
+    calculated = _stored_rows(content, name, data_only=True)
+    for number, cells in _stored_rows(content, name, data_only=False):
         if number > MOST_ROWS:
             raise InputError(f"has more than a sheet's limit of {MOST_ROWS:,} rows")
         if any(cell.data_type == "f" for cell in cells):
@@ -80,10 +92,10 @@ def _rows(formulas: Any, values: Any) -> Iterator[Row]:
                 formula if value.value is None and value.data_type == "n" else value
                 for formula, value in zip(cells, saved, strict=True)
             ]
-        yield number, [_content(cell) for cell in cells]
+        yield number, [_value(cell) for cell in cells]
 
 
-def _content(cell: Any) -> Cell:
+def _value(cell: Any) -> Cell:
     value = cell.value
     if value is None:
         return ""

@@ -1,7 +1,6 @@
 """From the cells of a column to names, positions and numbers. An error gives the row."""
 
 import math
-import unicodedata
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -40,16 +39,13 @@ def read_names(table: Table, column: Column) -> list[str]:
 
 
 def read_positions(table: Table, column: Column, dim: str, names: Sequence[str]) -> Ints:
-    # An accent is one character on Windows, but can be two in a file from a Mac.
-    known = {unicodedata.normalize("NFC", name): position for position, name in enumerate(names)}
-    known |= {name: position for position, name in enumerate(names)}
+    known = {name: position for position, name in enumerate(names)}
     positions = []
     for code, name in enumerate(map(cell_text, column.cells)):
-        position = known.get(name, known.get(unicodedata.normalize("NFC", name)))
-        if position is None:
+        if name not in known:
             cause = unknown(dim, name, names).cause if name else f"the {dim} is missing"
             raise _fault(table, column, code, cause)
-        positions.append(position)
+        positions.append(known[name])
     return np.array(positions, np.int64)[column.codes]
 
 

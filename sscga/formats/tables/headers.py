@@ -1,10 +1,9 @@
 """Which column of a user's table holds what."""
 
 import re
-from difflib import get_close_matches
 
 from sscga.core.errors import unknown
-from sscga.formats.sheets import Column, Table, squeezed
+from sscga.formats.sheets import Column, Table, misspelling_of, squeezed
 from sscga.formats.tables.layout import TableLayout
 from sscga.formats.tables.settings import SETTINGS_FILE
 from sscga.formats.tables.sources import Source
@@ -75,16 +74,11 @@ def _spelled(columns: list[Column], spellings: list[str], is_key: bool) -> list[
 
 def _question(table: Table, column: Column, layout: TableLayout, absent: list[str]) -> None:
     """Refuse a spare column that looks like a misspelt field; mention one that may be related."""
-    label, spellings = squeezed(_UNIT.sub("", column.label)), layout.spellings()
+    spellings = layout.spellings()
+    usual = {word: name for name in absent for word in spellings[name]}
     hint = f"list it under tables.{layout.name}.ignore in {SETTINGS_FILE}"
-    near = {
-        squeezed(word): name
-        for name in absent
-        for word in spellings[name]
-        if word[0] == label[:1] and len(word) > 4
-    }
-    if nearest := get_close_matches(label, near, n=1, cutoff=0.8):
-        cause = f"unknown column; did you mean {near[nearest[0]]!r}? If not, {hint}"
+    if meant := misspelling_of(_UNIT.sub("", column.label), usual):
+        cause = f"unknown column; did you mean {usual[meant]!r}? If not, {hint}"
         raise table.fault(cause, column=column)
     words = re.findall(r"[a-z]{3,}", column.label.lower())
     for name in absent:

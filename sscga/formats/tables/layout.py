@@ -41,6 +41,8 @@ class TableLayout:
             spellings[column] = [column, field.name, *_SHORT_FORMS.get(column, ())]
             if self.lane and (bare := column.removeprefix("lane_")) not in self.fields:
                 spellings[column].append(bare)
+            if self.lane and f"unit_{column}" not in self.fields:
+                spellings[column].append(f"unit_{column}")
         return spellings
 
 

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ from sscga.core.errors import InputError, unknown
 from sscga.core.model import Model
 from sscga.formats.native import split_document
 from sscga.formats.numerals import MARKS
-from sscga.formats.sheets import Table, read_csv, squeezed
+from sscga.formats.sheets import Table, misspelling_of, read_csv, squeezed
 from sscga.formats.tables.layout import TableLayout, table_layouts
 from sscga.formats.tables.settings import (
     SETTINGS_FILE,
@@ -21,9 +21,11 @@ from sscga.formats.tables.settings import (
     settings_in_table,
     settings_in_yaml,
 )
-from sscga.formats.text import FilePath, is_workbook, plain_suffix, reading
+from sscga.formats.text import FilePath, is_workbook, log, plain_suffix, reading
 from sscga.models import DEFAULT_MODEL
 
+# A longer YAML file is a whole instance, and not worth parsing twice.
+_LARGEST_MAPPING = 100_000
 _TABLE_FILE = re.compile(r"([^.~].*?)\.((csv|tsv|txt)(\.gz)?|xls[xm])", re.IGNORECASE)
 
 
@@ -114,15 +116,14 @@ def find_table(titles: Collection[str], present: list[tuple[str, Source]]) -> So
 
 def input_files(path: FilePath) -> list[Path]:
     """The files that reading an instance opens, as far as they can be told."""
-    path = Path(path)
-    try:
+    path, located = Path(path), None
+    with suppress(InputError, OSError):
         if path.is_dir():
             located = locate(path)
-        elif plain_suffix(path) in (".yaml", ".yml") and path.stat().st_size < 100_000:
-            located = locate(path, settings_in_yaml(path))
-        else:
-            return [path]
-    except (InputError, OSError):
+        elif plain_suffix(path) in (".yaml", ".yml") and path.stat().st_size < _LARGEST_MAPPING:
+            settings = settings_in_yaml(path)
+            located = locate(path, settings) if settings.needs_tables else None
+    if located is None:
         return [path]
     return [path, Path(located.settings.file), *(item.file for item in located.sources.values())]
 
@@ -138,7 +139,11 @@ def _settings_of(home: Path, present: list[tuple[str, Source]]) -> Settings:
         raise InputError(f"has more than one file of settings; keep {files[0].name}", file=home)
     if table:
         return settings_in_table(table.read([SETTINGS_SHEET], SETTINGS_HEADER[:2]))
-    return settings_in_yaml(files[0]) if files else Settings(home)
+    if files:
+        return settings_in_yaml(files[0])
+    for other in sorted(home.glob("*.y*ml"))[:1]:
+        log.warning("%s is not read; settings belong in %s", other, SETTINGS_FILE)
+    return Settings(home)
 
 
 def _mapped(mapping: Any, layouts: list[TableLayout]) -> dict[str, dict[str, Any]]:
@@ -224,9 +229,9 @@ def _refuse_misnamed(
 ) -> None:
     """A table that is optional would go unread, and unnoticed, under a misspelt name."""
     used = [(source.file, source.sheet) for source in sources.values()]
-    missing = {squeezed(item.name): item.name for item in layouts if item.name not in sources}
+    missing = [layout.name for layout in layouts if layout.name not in sources]
     for title, source in present:
-        nearest = get_close_matches(squeezed(title), missing, n=1, cutoff=0.8)
-        if nearest and (source.file, source.sheet) not in used:
-            cause = f"looks like the table {missing[nearest[0]]!r}; rename it either way"
+        meant = misspelling_of(title, [*missing, SETTINGS_SHEET])
+        if meant and (source.file, source.sheet) not in used and not _is_called(title, [meant]):
+            cause = f"looks like the table {meant!r}; rename it to that, or to something unlike it"
             raise InputError(cause, source.sheet and f"sheet {source.sheet}", source.file)
