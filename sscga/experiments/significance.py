@@ -82,13 +82,13 @@ def _contest(first: str, second: str, gaps: dict[str, Gaps]) -> Contest:
         pairs = [(own[seed], other[seed]) for own, other in shared for seed in own if seed in other]
     leads = np.round([other - own for own, other in pairs], _DECIMALS)
     wins, losses = int((leads > 0).sum()), int((leads < 0).sum())
-    p_value, first_ahead = _signed_rank(leads[leads != 0])
+    p_value, first_ahead = signed_rank(leads[leads != 0])
     counts = (len(pairs), wins, len(pairs) - wins - losses, losses)
     unit = "instance" if by_instance else "instance and seed"
     return Contest(first, second, unit, *counts, p_value, p_value, first if first_ahead else second)
 
 
-def _signed_rank(leads: np.ndarray) -> tuple[float, bool]:
+def signed_rank(leads: np.ndarray) -> tuple[float, bool]:
     """The two-sided p-value, and whether the positive leads outrank the negative ones."""
     if len(leads) < 2:
         return 1.0, False
