@@ -151,7 +151,7 @@ def _varied(config: Config, swept: Mapping[str, Any]) -> list[str]:
 
 
 def _refuse_unused(config: Config, cases: Sequence[Case]) -> None:
-    """A pattern or a sweep that touches nothing is a slip, and would pass unseen."""
+    """A key that touches no run is a slip, and would pass unseen."""
     for number, entry in enumerate(config.solvers, 1):
         for pattern in entry.instances or ():
             if not any(_matches(case, pattern) for case in cases):
@@ -163,5 +163,8 @@ def _refuse_unused(config: Config, cases: Sequence[Case]) -> None:
     for name in config.sweep:
         if name not in known:
             raise unknown("option or parameter", name, sorted(known), "sweep")
-    if config.references and all(case.reference is None for case in cases):
-        raise InputError("no row matches an instance with its options", "references")
+    if all(case.reference is None for case in cases):
+        if config.references:
+            raise InputError("no row matches an instance with its options", "references")
+        if any(config.settings(entry).stop_at_reference for entry in config.solvers):
+            raise InputError("no instance has a reference", "stop_at_reference")

@@ -7,6 +7,7 @@ from reprlib import repr as brief
 from typing import Annotated, Any, Self
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -31,12 +32,22 @@ def _listed(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _distinct(values: list[Any]) -> list[Any]:
+    """A value given twice would count its runs twice."""
+    for word, uses in Counter(map(spell, values)).items():
+        if uses > 1:
+            raise InputError(f"{word} is given {uses} times")
+    return values
+
+
+def spell(value: Any) -> str:
+    """A value as a label shows it."""
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
 def _seed_list(value: Any) -> Any:
     """A count stands for the seeds from 1 up to it."""
     if isinstance(value, list | tuple | range):
-        for seed, uses in Counter(map(_number, value)).items():
-            if uses > 1:
-                raise InputError(f"the seed {seed:.0f} is given {uses} times")
         return list(value)
     count = _number(value)
     if not count.is_integer() or not 1 <= count <= MOST_SEEDS:
@@ -65,7 +76,10 @@ Text = Annotated[
 ]
 _SOME = Field(min_length=1), BeforeValidator(_listed)
 Seeds = Annotated[
-    list[Annotated[Whole, Field(ge=0, lt=2**31)]], Field(min_length=1), BeforeValidator(_seed_list)
+    list[Annotated[Whole, Field(ge=0, lt=2**31)]],
+    Field(min_length=1),
+    BeforeValidator(_seed_list),
+    AfterValidator(_distinct),
 ]
 
 
@@ -134,7 +148,7 @@ class Config(Settings):
     name: Text = "experiment"
     instances: Annotated[list[Annotated[InstanceEntry, BeforeValidator(_instance_entry)]], *_SOME]
     solvers: Annotated[list[Annotated[SolverEntry, _short_for("solver")]], *_SOME]
-    sweep: dict[str, Annotated[list[Any], *_SOME]] = {}
+    sweep: dict[str, Annotated[list[Any], *_SOME, AfterValidator(_distinct)]] = {}
     references: Text | None = None
     tolerance: Share = 1e-5
 

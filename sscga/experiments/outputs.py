@@ -53,6 +53,8 @@ def summary_table(title: str, rows: list[dict[str, Any]], notes: Sequence[str] =
             *notes,
             "Objectives and gaps cover the runs with a plan; hit rates cover all runs.",
         ]
+    if any(row["solved"] and row["best"] is None for row in rows):
+        notes = [*notes, "A front has no single objective, and so no gap: its points are counted."]
     return Table("summary", title, columns, rows, notes)
 
 
@@ -112,6 +114,7 @@ def write_comparisons(experiment: Experiment) -> None:
             y_label="Median objective",
             reference=(f"reference ({rows[0].reference_kind})", rows[0].reference or 0.0),
             log_x=True,
+            zoom=True,
         )
         name = re.sub(r"[^A-Za-z0-9]+", "-", instance)[:60].strip("-")
         plots.save(figure, folder / f"convergence-{number:02}-{name}.png")
@@ -129,9 +132,15 @@ def median_trace(
             steps = np.vstack([steps, [run.seconds, steps[:, 1].max(initial=0), run.objective]])
         traces.append((steps[:, 0 if by == "time" else 1], np.append(np.inf, steps[:, 2])))
     moments = np.unique(np.concatenate([when for when, _ in traces]))
+    if not len(moments):
+        return []
     so_far = [best[np.searchsorted(when, moments, side="right")] for when, best in traces]
     medians = np.median(so_far, axis=0)
-    return [(x, y) for x, y in zip(moments.tolist(), medians.tolist(), strict=True) if y < np.inf]
+    # The line ends with the median run, unless a longer one still moves it.
+    ends = [when.max(initial=0) for when, _ in traces]
+    end = max(np.quantile(ends, 0.5, method="higher"), moments[medians.argmin()])
+    shown = (medians < np.inf) & (moments <= end)
+    return list(zip(moments[shown].tolist(), medians[shown].tolist(), strict=True))
 
 
 def _times_to_reference(experiment: Experiment) -> dict[str, list[float]]:

@@ -11,7 +11,7 @@ from typing import Any
 
 from sscga.core.errors import InputError
 from sscga.core.instance import Instance
-from sscga.experiments.config import InstanceEntry
+from sscga.experiments.config import InstanceEntry, spell
 from sscga.formats import read
 from sscga.models import generate
 
@@ -67,10 +67,7 @@ def locate(path: str, folder: Path) -> Path:
 
 def describe(values: Mapping[str, Any]) -> list[str]:
     """``name=value`` words for a label."""
-    return [
-        f"{name}={value:.12g}" if isinstance(value, float) else f"{name}={value}"
-        for name, value in values.items()
-    ]
+    return [f"{name}={spell(value)}" for name, value in values.items()]
 
 
 @contextmanager

@@ -12,6 +12,7 @@ import sys
 import threading
 from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from queue import SimpleQueue
 from typing import IO, Any, cast
 
@@ -97,6 +98,8 @@ def serve() -> None:
     tasks, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # Native solvers may print, which must not reach the pipe.
     os.dup2(2, 1)
+    # Numba imports this on the first call of any kernel, which would count in the first run's time.
+    import_module("numpy.ma")
     CLOCK.on_compile = cache(lambda: _write(answers, _COMPILING))
     inbox: SimpleQueue[tuple[Task, bytes | None]] = SimpleQueue()
     threading.Thread(target=_listen, args=(tasks, inbox), daemon=True).start()

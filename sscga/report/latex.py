@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from textwrap import wrap
 
-_ROWS_PER_PAGE = 40
+_ROWS_PER_PAGE = 36
 
 _SYMBOLS = {
     **{char: "\\" + char for char in "#$%&_{}"},
@@ -51,6 +51,7 @@ def booktabs(
     pages = []
     for first in range(0, max(1, len(cells)), _ROWS_PER_PAGE):
         rows = cells[first : first + _ROWS_PER_PAGE]
+        last = first + _ROWS_PER_PAGE >= len(cells)
         lines = [
             r"\begin{table}[htbp]",
             r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
@@ -62,7 +63,7 @@ def booktabs(
             *(" & ".join(map(escape, row)) + r" \\" for row in rows),
             r"\bottomrule",
             r"\end{tabular}",
-            *(rf"\par\smallskip {escape(note)}" for note in notes),
+            *(rf"\par\smallskip {escape(note)}" for note in notes if last),
             r"\end{table}",
         ]
         pages.append("\n".join(lines) + "\n")

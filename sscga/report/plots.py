@@ -26,7 +26,7 @@ Points = Sequence[Sequence[float]]
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
 _DASHES = ("-", "--", "-.", ":")
 _MARKERS = ("o", "^", "s", "D", "v", "P")
-_GREY = "#777777"
+_GREY, _GRID = "#777777", "#E5E5E5"
 _NUMBER = "{:,.10g}"
 
 
@@ -45,12 +45,15 @@ def bars(
     for position, (name, colour) in enumerate(zip(series, cycle(_COLOURS))):
         heights = [math.nan if value is None else value for value in series[name]]
         offset = (position + 0.5) * width - 0.4
-        axes.bar(middles + offset, heights, width, label=_plain(name), color=colour)
+        # The edge makes a bar of zero show, where a missing one does not.
+        style: dict[str, Any] = {"color": colour, "edgecolor": colour, "linewidth": 2}
+        axes.bar(middles + offset, heights, 0.8 * width, label=_plain(name), **style)
     axes.set_xticks(middles, list(map(_plain, groups)))
     if len(groups) * max(map(len, groups), default=0) > 9 * figure.get_figwidth():
         for label in axes.get_xticklabels():
             label.set(rotation=40, horizontalalignment="right", rotation_mode="anchor")
     axes.grid(False, axis="x")
+    axes.spines["bottom"].set(color=_GRID, zorder=0)
     _scale(axes, "y", log)
     return _with_legend(figure)
 
@@ -63,8 +66,12 @@ def convergence(
     y_label: str = "Objective",
     reference: tuple[str, float] | None = None,
     log_x: bool = False,
+    zoom: bool = False,
 ) -> Figure:
-    """Step lines through ``(time or iteration, value)`` points, and a named level to reach."""
+    """Step lines through ``(time or iteration, value)`` points, and a named level to reach.
+
+    ``zoom`` cuts off first values so poor that they would flatten the rest.
+    """
     figure, axes = _canvas(title, x_label, y_label)
     for (name, points), style in zip(curves.items(), _line_styles(), strict=False):
         if len(points):
@@ -72,6 +79,12 @@ def convergence(
             axes.step(x, y, where="post", label=_plain(name), marker="o", markevery=[-1], **style)
     if reference:
         axes.axhline(reference[1], label=_plain(reference[0]), color=_GREY, ls=":", zorder=1)
+    ends = [points[-1][1] for points in curves.values() if len(points)]
+    if zoom and ends:
+        low = axes.dataLim.ymin
+        height = max(2 * (max(ends) - low), 0.1 * abs(low))
+        if 0 < height < axes.dataLim.height:
+            axes.set_ylim(low - 0.05 * height, low + height)
     _scale(axes, "x", log_x)
     _scale(axes, "y", False)
     return _with_legend(figure)
@@ -126,7 +139,7 @@ def _canvas(title: str, x_label: str, y_label: str, width: float = 7.0) -> tuple
     axes = figure.add_subplot(xlabel=_plain(x_label), ylabel=_plain(y_label), axisbelow=True)
     axes.set_title(_plain(title), loc="left", fontsize=11, fontweight="bold", wrap=True)
     axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(color="#E5E5E5")
+    axes.grid(color=_GRID)
     axes.tick_params(labelsize=9)
     return figure, axes
 
