@@ -3,11 +3,14 @@
 Command modules import the rest of the package only when they run, so that ``--help`` is instant.
 """
 
+import gc
 import io
 import sys
 
 
 def main() -> None:
+    # Importing Numba makes many objects and no garbage: looking for it is a fifth of a short run.
+    gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         # A name that the terminal cannot show must not cost the user the answer.
         if isinstance(stream, io.TextIOWrapper):
@@ -18,3 +21,5 @@ def main() -> None:
         app(prog_name="sscga")
     except KeyboardInterrupt:
         sys.exit(130)
+    finally:
+        gc.freeze()

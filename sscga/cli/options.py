@@ -120,7 +120,10 @@ class SearchOptions:
         """All the parameters, checked against one solver. An error names the flag to blame."""
         with blaming_flags({None: "--solver"}):
             name = model.solver_name(solver)
-        declared = model.solver(name).parameters
+        method = model.solver(name)
+        if method.formulate and self.iterations is not None:
+            raise InputError("does not apply to a MIP; try --time-limit", "--iterations")
+        declared = method.parameters
         for flag in self.mip_parameters().keys() - {item.name for item in fields(declared)}:
             hint = "" if name == "mip" else "; try --solver mip"
             cause = f"does not apply to the {name} solver of {model.name}{hint}"

@@ -44,7 +44,7 @@ class Instance:
     def describe(self) -> str:
         """The sizes in words: ``16 sites, 50 customers``."""
         return ", ".join(
-            f"{self.size(dim)} {dim if self.size(dim) == 1 else plural.replace('_', ' ')}"
+            f"{self.size(dim):,} {dim if self.size(dim) == 1 else plural.replace('_', ' ')}"
             for dim, plural in self.model.dims.items()
         )
 

@@ -32,6 +32,6 @@ def percent(share: float) -> str:
 
 def listed(names: Sequence[str], most: int) -> str:
     """``a, b and 7 more``."""
-    if len(names) > most:
+    if len(names) > most + 1:
         return f"{', '.join(names[:most])} and {len(names) - most:,} more"
     return ", ".join(names)

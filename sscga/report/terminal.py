@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from rich.cells import cell_len
 
 from sscga.core.instance import Instance
-from sscga.core.plan import Load
+from sscga.core.plan import Load, differs
 from sscga.core.result import Result
 from sscga.core.wording import amount, amounts, percent
 from sscga.report import phrases
@@ -65,8 +65,9 @@ def _scores(instance: Instance, result: Result) -> Iterator[tuple[str, str]]:
         if cap is not None:
             used = f", {percent(result.emissions / cap)} used" if cap else ""
             yield "Cap", amount(cap) + used
-    if result.objective is not None and result.objective != cost:
-        yield "Objective", amount(result.objective)
+    if result.objective is not None and differs(result.objective, cost):
+        aim = "the emissions" if result.objective == result.emissions else "minus the social score"
+        yield "Objective", f"{amount(result.objective)}, {aim}"
 
 
 def _by_part(label: str, parts: Mapping[str, float]) -> Iterator[tuple[str, str]]:

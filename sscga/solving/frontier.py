@@ -17,6 +17,7 @@ from sscga.solving.tradeoff import TIE_BREAK, Point, Tradeoff, require_tradeoff
 from sscga.solving.verdict import front_point
 
 _POINTS = Field("points", (), "", kind="integer", low=2, high=1000)
+_STARVED_GAP = 0.05
 # Emissions closer than this share count as equal: solvers cannot hold a cap between them.
 _RESOLUTION = 1e-7
 # A complete front stops growing once its plans hold this many flows together.
@@ -90,13 +91,14 @@ class _Front:
     notes: list[str]
     points: list[Point] = field(default_factory=list)
 
-    def add(self, new: Point | None) -> None:
+    def add(self, new: Point | None) -> bool:
         if new is None or any(_covers(old, new) for old in self.points):
-            return
+            return False
         kept = [old for old in self.points if not _covers(new, old)]
         self.points = sorted([*kept, new], key=lambda point: point.cost)
         if self.progress:
             self.progress(len(self.points))
+        return True
 
     def reach_cleanest(self, share: float) -> bool:
         """Add the cheapest of the cleanest plans, and tell whether both are proved."""
@@ -122,6 +124,7 @@ class _Front:
         # With this price on emissions, an optimal plan has no equally cheap but cleaner rival.
         price = TIE_BREAK * (last.cost - first.cost) / (first.emissions - last.emissions)
         tried: list[float] = []
+        effort = 1
         while (missing := wanted - len(self.points)) > 0 and not self.tradeoff.run.halted:
             stretches = list(_stretches(self.points, tried))
             if not stretches:
@@ -131,7 +134,11 @@ class _Front:
             spacing = sum(stretch.width for stretch in stretches) / (missing + len(stretches))
             tried.append(widest.cap(spacing))
             starts = [widest.cleaner.plan, widest.cheaper.plan]
-            self.add(self.tradeoff.under(tried[-1], 1 / (missing + 1), starts, price)[1])
+            share = min(1.0, effort / (missing + 1))
+            result, found = self.tradeoff.under(tried[-1], share, starts, price)
+            # A solve that is starved of time hands back its start. Rather have fewer plans.
+            if not self.add(found) and (result.gap or 0.0) > _STARVED_GAP:
+                effort = min(2 * effort, wanted)
 
     def sweep(self, share: float) -> bool:
         """Step down from each plan to the next cleaner one, and tell whether all were proved."""

@@ -55,8 +55,9 @@ def _as_share(reduce: float | str) -> float:
 def _told_whole(result: Result, cheapest: Point, cut: float, spent: float) -> Result:
     """The capped result, with the time that went before it and what the cut costs."""
     cost, emissions = amount(cheapest.cost, 0), amount(cheapest.emissions, 0)
+    cut_text = f"{100 * cut:g}%"
     notes = [
-        f"The cheapest plan costs {cost} and emits {emissions}; the cap is {100 * cut:g}% less."
+        f"The cheapest plan found costs {cost} and emits {emissions}; the cap is {cut_text} less."
     ]
     if result.objective is not None and result.emissions is not None:
         extra, avoided = result.objective - cheapest.cost, cheapest.emissions - result.emissions

@@ -58,23 +58,30 @@ class Tradeoff:
 
     def cheapest(self, share: float) -> tuple[Result, Point | None]:
         """The cheapest plan and, among equally cheap ones, the cleanest."""
-        cap = self.instance["ghg_cap"]
-        result, best = self.under(cap, share * 2 / 3)
+        # Without a first plan there is nothing to save time for, so each try gets more of it.
+        for attempt in (share * 2 / 3, 0.5, 1.0):
+            result, best = self.under(self.instance["ghg_cap"], attempt)
+            if result.status != "unknown" or self.run.time_limit is None or self.run.halted:
+                break
         if best is None or best.emissions == 0:
             return result, best
+        return result, self._cleanest_tie(best, share / 3)
+
+    def _cleanest_tie(self, best: Point, share: float) -> Point:
+        """Put a small price on emissions. A plan that wins then at no extra cost is the one."""
         price = TIE_BREAK * (best.cost or 1.0) / best.emissions
         while price * best.emissions > TOLERANCE * best.cost and not self.run.halted:
-            _, rival = self.under(cap, share / 3, [best.plan], price)
+            _, rival = self.under(self.instance["ghg_cap"], share, [best.plan], price)
             if rival is None:
                 break
             if not exceeds(rival.cost, best.cost):
                 improves = exceeds(best.cost, rival.cost) or rival.emissions < best.emissions
-                return result, rival if improves else best
+                return rival if improves else best
             if not exceeds(best.emissions, rival.emissions):
                 break
             # The price was high enough to buy a dearer plan, so go well below what that one asks.
             price = min(price, (rival.cost - best.cost) / (best.emissions - rival.emissions)) / 10
-        return result, best
+        return best
 
     def cleanest(self, share: float, starts: Sequence[Plan]) -> tuple[Result, Point | None]:
         """A plan of least emissions, whatever it costs. The result's objective is its emissions."""

@@ -28,7 +28,9 @@ _MARGIN = 34
 # More than these would only slow the page down: they could not be told apart.
 _MOST_LINKS = 6000
 _MOST_IDLE = 2000
-_MOST_NAMED = 120
+_MOST_NAMED = 100
+
+Named = tuple[Mark, str]
 
 
 class Link(NamedTuple):
@@ -79,16 +81,6 @@ def draw_map(instance: Instance, plan: Plan, colours: Colours, width: float) -> 
     view = _Projection(instance, width)
     links, ends, in_plan = _deliveries(instance, plan, colours, view)
     hubs, idle = _facilities(instance, plan, colours, view)
-    size = 13 if len(hubs) <= 25 else 10.5
-    wanted = [(mark, name, size) for mark, name in hubs[: 2 * _MOST_NAMED]]
-    obstacles = [mark for mark, _ in hubs]
-    if len(ends) <= _MOST_NAMED and width > 600:
-        largest_first = sorted(ends, key=lambda end: -end[0].radius)
-        apart = [
-            (m, n) for m, n in largest_first if all(math.dist(m[:2], h[:2]) > 9 for h in obstacles)
-        ]
-        wanted += [(mark, name, 9.5) for mark, name in apart]
-        obstacles += [mark for mark, _ in apart]
     return Map(
         width,
         view.height,
@@ -99,7 +91,7 @@ def draw_map(instance: Instance, plan: Plan, colours: Colours, width: float) -> 
         [mark for mark, _ in ends],
         idle,
         [mark for mark, _ in hubs],
-        place_labels(wanted, obstacles, (2, 2, width - 2, view.height - 14)),
+        _labels(hubs, ends, view),
     )
 
 
@@ -149,7 +141,7 @@ class _Projection:
 
 def _deliveries(
     instance: Instance, plan: Plan, colours: Colours, view: _Projection
-) -> tuple[list[Link], list[tuple[Mark, str]], int]:
+) -> tuple[list[Link], list[Named], int]:
     """A line for each flow, or for an even sample of very many, and a dot at its far end."""
     total = sum(len(flows.quantity) for flows in plan.flows.values())
     largest = max(flows.quantity.max(initial=0.0) for flows in plan.flows.values()) or 1.0
@@ -175,13 +167,17 @@ def _deliveries(
 
 def _facilities(
     instance: Instance, plan: Plan, colours: Colours, view: _Projection
-) -> tuple[list[tuple[Mark, str]], list[Mark]]:
+) -> tuple[list[Named], list[Mark]]:
+    """The open facilities with their names, the busiest first, and those left unused."""
     count = sum(map(len, plan.open.values()))
     radius = (7.5 if count <= 25 else 5 if count <= 250 else 3) * min(1, 0.3 + view.width / 880)
     hubs, idle = [], []
     for dim, opened in plan.open.items():
         names, spots = instance.names[dim], view.spots[dim].tolist()
-        for at in opened:
+        sent = np.zeros(len(names))
+        for flows in (plan.flows[lane.name] for lane in instance.model.lanes if lane.source == dim):
+            np.add.at(sent, flows.source, flows.quantity)
+        for at in sorted(opened, key=lambda at: -sent[at]):
             x, y = spots[at]
             hubs.append((Mark(x, y, radius, colours[dim, names[at]], names[at]), names[at]))
         closed = np.setdiff1d(np.arange(len(names)), opened)
@@ -190,6 +186,22 @@ def _facilities(
             small = radius * (0.75 if len(closed) <= 250 else 0.35)
             idle.append(Mark(x, y, small, tip=f"{names[at]} (not used)"))
     return hubs, idle
+
+
+def _labels(hubs: list[Named], ends: list[Named], view: _Projection) -> list[Label]:
+    """Name what there is room for: facilities first, then the places that they serve."""
+    size = 13 if len(hubs) <= 25 else 10.5
+    wanted = [(*hub, size) for hub in (hubs if len(hubs) <= _MOST_NAMED else hubs[:30])]
+    taken = [mark for mark, _ in hubs]
+    if len(ends) <= _MOST_NAMED and view.width > 600:
+        apart = {
+            name: mark
+            for mark, name in sorted(ends, key=lambda end: -end[0].radius)
+            if all(math.dist(mark[:2], hub[:2]) > 9 for hub in taken)
+        }
+        wanted += [(mark, name, 9.5) for name, mark in apart.items()]
+        taken += apart.values()
+    return place_labels(wanted, taken, (2, 2, view.width - 2, view.height - 14))
 
 
 def _placed(instance: Instance) -> list[str]:
