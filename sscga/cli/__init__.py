@@ -9,7 +9,7 @@ import sys
 
 
 def main() -> None:
-    # Importing Numba makes many objects and no garbage: looking for it is a fifth of a short run.
+    # Importing Numba makes many objects and no garbage, so looking for it only slows a short run.
     gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         # A name that the terminal cannot show must not cost the user the answer.

@@ -96,6 +96,11 @@ def proof(point: Mapping[str, Any]) -> str:
     return "not known" if point["gap"] is None else percent(point["gap"])
 
 
+def is_front(result: Result) -> bool:
+    """Whether the answer is a choice of plans. With one objective, a front is just the plan."""
+    return bool(result.front) and result.objective is None
+
+
 def is_frontier(result: Result) -> bool:
     """Whether a front comes from ``frontier``, whose plans each follow from the one before."""
     return bool(result.front and "rerouted" in result.front[0])

@@ -28,7 +28,7 @@ def describe(instance: Instance, result: Result) -> str:
     blocks = [
         [f"{phrases.title(instance)}: {instance.describe()} ({result.model})"],
         [f"{label:<11}{text}" for label, text in _facts(instance, result)],
-        _front(instance, result) if result.front else _loads(instance, result),
+        _front(instance, result) if phrases.is_front(result) else _loads(instance, result),
         result.notes,
     ]
     return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block)
@@ -43,14 +43,15 @@ def printable(text: str) -> str:
 
 def _facts(instance: Instance, result: Result) -> Iterator[tuple[str, str]]:
     status = _STATUS[result.status]
-    if result.front:
+    several = phrases.is_front(result)
+    if several:
         status = f"{result.status}: {phrases.front_verdict(result)}"
     yield "Status", status + (", stopped by Ctrl-C" if result.interrupted else "")
-    if result.cost_parts and not result.front:
+    if result.cost_parts and not several:
         yield from _scores(instance, result)
         yield "Gap", _gap(result)
         yield "Open", ", ".join(phrases.counted(instance, result.open))
-    elif result.bound is not None and not result.front:
+    elif result.bound is not None and not several:
         yield "Bound", amount(result.bound)
     found = result.seconds_to_best
     best = "" if found is None or not result.has_plan else f", best plan at {found:.2f} s"

@@ -84,6 +84,14 @@ def test_every_model_has_a_diagram(name, solver):
     assert "Diagram of flows" in Page(instance, result).source
 
 
+def test_one_objective_of_several_is_told_as_one_plan():
+    """The plan with the best social score is not said to be best on anything else."""
+    instance = case("triple-bottom-line-40")
+    text = Page(instance, sscga.solve(instance, objectives="social")).text
+    assert "Social score47.6" in text
+    assert "one is best on" not in text
+
+
 def test_ribbons_are_as_wide_as_their_flows_and_stay_in_the_frame():
     """A lane that skips stages is carried through them, so every column passes the whole volume."""
     instance = case("green-chain-4-direct")

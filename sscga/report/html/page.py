@@ -37,7 +37,7 @@ class Row(NamedTuple):
 
 def render(instance: Instance, result: Result) -> str:
     """The page for a result of this instance."""
-    if result.front:
+    if phrases.is_front(result):
         content = _front(instance, result)
     elif result.has_plan:
         stored = {"open": result.open, "flows": result.flows}
