@@ -15,39 +15,39 @@ if TYPE_CHECKING:
     from sscga.core.instance import Instance
     from sscga.core.model import Generator
 
-ModelName = Annotated[
-    str,
-    Argument(
-        metavar="MODEL",
-        help="carbon-cap, remanufacturing, inbound-outbound, green-chain or triple-bottom-line.",
-    ),
-]
+_MODEL = Argument(
+    metavar="MODEL",
+    help="carbon-cap, remanufacturing, inbound-outbound, green-chain or triple-bottom-line.",
+    show_default=False,
+)
 _OUTPUT = "A .json or .yaml file (add .gz to compress it), an .xlsx, or a folder for CSV files."
 
 
 def generate(
     context: Context,
-    model: ModelName,
+    model: Annotated[str, _MODEL] = "",
     seed: Annotated[int, Option(metavar="N", help="Seed of the random numbers.")] = 1,
     out: Annotated[Path | None, Option(metavar="PATH", help=_OUTPUT)] = None,
-    sizes: Annotated[bool, Option("--list-sizes", help="List the model's own flags.")] = False,
+    help: Annotated[bool, Option("--help", "-h", help="Show this, and the model's sizes.")] = False,
 ) -> None:
     """Make a random, feasible instance. Without --out, print it as JSON.
 
-    Each model has flags of its own for its sizes, such as --sites: see --list-sizes.
+    Each model has flags of its own for its sizes, which `sscga generate MODEL --help` lists.
 
     Example:
       sscga generate carbon-cap --sites 16 --customers 50 --seed 7 --out network.json
     """
+    if help:
+        sizes = f"\n\nSizes of {model}:\n{_size_flags(_generator(model))}" if model else ""
+        print(context.get_help() + sizes)
+        return
+    if not model or model.startswith("-"):
+        raise InputError("name the model first, as in: sscga generate carbon-cap --sites 16")
+
     from sscga import models
     from sscga.formats.native import json_pieces
 
-    if model.startswith("-"):
-        raise InputError(f"name the model before {model}")
     generator = _generator(model)
-    if sizes:
-        print(_size_flags(generator))
-        return
     given = _given_sizes(context.args, generator)
     with blaming_flags({name: _flag(name) for name in [*given, "seed"]}):
         instance = models.generate(model, seed=seed, **given)
@@ -71,7 +71,7 @@ def convert(
 
 
 def init(
-    model: ModelName,
+    model: Annotated[str, _MODEL],
     out: Annotated[Path, Argument(metavar="DIR", help="A folder, or an .xlsx workbook.")],
 ) -> None:
     """Write a small, filled-in example as tables, to replace with your own data.
@@ -94,9 +94,9 @@ def init(
     print(f"Put your own data in it, then run: sscga solve {out}")
 
 
-# The flags for a model's sizes are not known until the model is, so Typer must let them through.
+# A model's sizes are not known until the model is, so `generate` reads and lists them itself.
 CONTEXT_SETTINGS: dict[Callable[..., None], dict[str, Any]] = {
-    generate: {"allow_extra_args": True, "ignore_unknown_options": True}
+    generate: {"allow_extra_args": True, "ignore_unknown_options": True, "help_option_names": []}
 }
 
 

@@ -67,10 +67,10 @@ def _voptlib(numbers: Floats, customers: int, sites: int) -> dict[str, Any]:
 
 
 class Layout(NamedTuple):
-    """``count`` and ``fields`` take the two sizes that start the file, in the file's order."""
+    """``length`` and ``fields`` take the two sizes that start the file, in the file's order."""
 
     sizes: str
-    count: Callable[[int, int], int]
+    length: Callable[[int, int], int]
     fields: Callable[[Floats, int, int], dict[str, Any]]
 
 
@@ -152,7 +152,7 @@ def _sizes(stream: Stream) -> tuple[int, int]:
 
 def _fitting(stream: Stream, sizes: tuple[int, int], names: list[str]) -> str:
     found = len(stream.numbers)
-    needs = {name: LAYOUTS[name].count(*sizes) for name in names}
+    needs = {name: LAYOUTS[name].length(*sizes) for name in names}
     fits = [name for name in names if needs[name] == found]
     if "simple" in fits and len(names) > 1 and _misnumbered(stream, sizes) is not None:
         fits.remove("simple")

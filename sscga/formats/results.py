@@ -101,7 +101,7 @@ def _summary(result: Result) -> Records:
 
 def _flattened(point: Mapping[str, Any]) -> dict[str, Any]:
     """A point of a front as one row: ``open: {site: [...]}`` becomes ``open_site``."""
-    row = {}
+    row: dict[str, Any] = {}
     for key, value in point.items():
         if isinstance(value, Mapping):
             row |= {f"{key}_{part}": entry for part, entry in value.items()}

@@ -68,6 +68,8 @@ class _Builder:
         self.values += 1
         if isinstance(event, yaml.ScalarEvent):
             value = _scalar(event, as_text)
+            # A long text weighs as much as many short values.
+            self.values += len(event.value) // 20
         elif depth == MOST_DEPTH:
             raise _fault(TOO_DEEP, event)
         elif isinstance(event, yaml.SequenceStartEvent):

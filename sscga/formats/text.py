@@ -4,17 +4,17 @@ import codecs
 import gzip
 import io
 import logging
+import os
 import re
 import zlib
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
-from os import PathLike
 from pathlib import Path
 from typing import IO, TypeAlias, cast
 
 from sscga.core.errors import InputError, naming
 
-FilePath: TypeAlias = str | PathLike[str]
+FilePath: TypeAlias = str | os.PathLike[str]
 
 MOST_BYTES = 2_000_000_000
 # Real data shrinks 3 to 100 times; a file built to exhaust memory, about 1,000 times.
@@ -125,9 +125,11 @@ def _open(path: FilePath) -> Iterator[IO[bytes]]:
 
 def _encoding(stream: IO[bytes], path: Path, declared: str | None) -> str:
     """What a mark says, else what the user says, else UTF-8 if it fits, else Windows' default."""
+    size = path.stat().st_size
+    check_size(size, size)
     start = stream.read(8)
     stream.seek(0)
-    is_utf8 = _survey(stream, path.stat().st_size)
+    is_utf8 = _survey(stream)
     for mark, encoding in _MARKS.items():
         if start.startswith(mark):
             return encoding
@@ -146,13 +148,13 @@ def _encoding(stream: IO[bytes], path: Path, declared: str | None) -> str:
     return _code_page(stream, path)
 
 
-def _survey(stream: IO[bytes], packed: int) -> bool:
+def _survey(stream: IO[bytes]) -> bool:
     """Whether a stream is UTF-8. One that is too large is refused before any of it is kept."""
-    check_size(packed, packed)
     decoder, is_utf8 = codecs.getincrementaldecoder("utf-8")(), True
     while True:
         block = stream.read(PIECE)
-        check_size(stream.tell(), packed)
+        # Against what has been taken from the disk so far, so that a bomb is seen at its start.
+        check_size(stream.tell(), os.lseek(stream.fileno(), 0, os.SEEK_CUR))
         try:
             if is_utf8:
                 decoder.decode(block, final=not block)

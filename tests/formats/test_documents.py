@@ -110,7 +110,7 @@ def test_faults_name_the_line_or_field(tmp_path, name, content, message):
 
 def test_a_gzip_bomb_is_refused_before_it_is_kept(tmp_path):
     """Ten gigabytes of spaces must not cost ten gigabytes."""
-    path = saved(tmp_path / "a.json.gz", gzip.compress(b" " * 10**7) * 20)
+    path = saved(tmp_path / "a.json.gz", gzip.compress(b" " * 10**7) * 1000)
     tracemalloc.start()
     message = refusal(path)
     peak = tracemalloc.get_traced_memory()[1]

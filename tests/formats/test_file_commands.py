@@ -22,7 +22,7 @@ def test_generate_takes_the_models_own_sizes(command):
     assert command(f"{line} --out a.yaml").exit_code == 0
     sizes = {"sites": 3, "customers": 5, "coordinates": True, "capped": False}
     assert sscga.read("a.yaml").digest == sscga.generate("carbon-cap", seed=4, **sizes).digest
-    assert "--customers N" in command("generate carbon-cap --list-sizes").stdout
+    assert "--customers N" in command("generate carbon-cap --help").stdout
 
 
 def test_convert_applies_options(command, tmp_path):

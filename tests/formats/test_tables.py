@@ -1,5 +1,7 @@
+import re
 import shutil
 from pathlib import Path
+from zipfile import ZipFile
 
 import numpy as np
 import pytest
@@ -125,6 +127,14 @@ def test_own_files_and_columns_can_be_mapped(tmp_path):
     assert sscga.read(path).digest == sscga.read(path / "instance.yaml").digest == NETWORK.digest
 
 
+def test_file_names_may_be_in_any_case(tmp_path):
+    """As Windows lets them be. A spreadsheet's lock file is not a table."""
+    for file in list(folder(tmp_path, "max_open: 1").iterdir()):
+        file.rename(tmp_path / file.name.upper())
+    saved(tmp_path / "~$sites.xlsx", "locked")
+    assert sscga.read(tmp_path).digest == NETWORK.with_options(max_open=1).digest
+
+
 def test_a_bare_list_of_lanes_forbids_the_rest(tmp_path):
     """Even when the cost comes from the settings."""
     instance = sscga.read(folder(tmp_path, "unit_cost: 2", lanes="from,to\n007,NA\nZürich,1.10"))
@@ -191,6 +201,16 @@ def test_a_formula_without_a_value_is_not_an_empty_cell(tmp_path):
     """It would pass for a site without a limit."""
     message = refusal(workbook(tmp_path / "a.xlsx", D5="=D4*2"))
     assert "sheet Sites, row 5, column Capacity: the formula '=D4*2' has no value" in message
+
+
+def test_a_formula_is_read_by_its_saved_value(tmp_path):
+    """openpyxl calculates nothing, so the value is put into the sheet as Excel would."""
+    path = workbook(tmp_path / "a.xlsx", C4="=7000+500")
+    with ZipFile(path) as plain, ZipFile(tmp_path / "b.xlsx", "w") as calculated:
+        for name in plain.namelist():
+            content = re.sub(rb"500</f><v ?(/>|></v>)", b"500</f><v>7500</v>", plain.read(name))
+            calculated.writestr(name, content)
+    assert sscga.read(tmp_path / "b.xlsx").digest == NETWORK.digest
 
 
 def test_a_cut_off_workbook_is_refused(tmp_path):

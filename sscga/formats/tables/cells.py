@@ -28,7 +28,8 @@ _SETTLE = f"set `decimal: point` or `decimal: comma` in {SETTINGS_FILE} or the s
 
 
 def read_names(table: Table, column: Column) -> list[str]:
-    names, rows = column.texts(), {}
+    names = column.texts()
+    rows: dict[str, int] = {}
     for row, name in enumerate(names):
         if not name:
             raise table.fault("the name is missing", row, column)

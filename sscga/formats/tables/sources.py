@@ -26,6 +26,7 @@ from sscga.models import DEFAULT_MODEL
 
 # A longer YAML file is a whole instance, and not worth parsing twice.
 _LARGEST_MAPPING = 100_000
+_SHARED_KEYS: tuple[str, ...] = ("decimal", "encoding")
 _TABLE_FILE = re.compile(r"([^.~].*?)\.((csv|tsv|txt)(\.gz)?|xls[xm])", re.IGNORECASE)
 
 
@@ -73,7 +74,7 @@ def locate(path: FilePath, settings: Settings | None = None) -> Located:
     settings = settings or _settings_of(home, present)
     entries = {"model": DEFAULT_MODEL} | settings.entries
     mapping = entries.pop("tables", None) or {}
-    shared = {key: entries.pop(key) for key in ("decimal", "encoding") if key in entries}
+    shared = {key: entries.pop(key) for key in _SHARED_KEYS if key in entries}
     try:
         model, given = split_document(entries)
         layouts = table_layouts(model)

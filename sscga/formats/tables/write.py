@@ -44,7 +44,8 @@ def write_sheets(instance: Instance, path: FilePath) -> None:
     from sscga.formats.workbook import write_workbook
 
     stored = stored_fields(instance)
-    settings = [["format", FORMAT, None], ["model", instance.model.name, instance.model.summary]]
+    model = instance.model
+    settings: list[list[Any]] = [["format", FORMAT], ["model", model.name, model.summary]]
     for field in _scalars(instance):
         value = stored.get(field.name)
         cell = ", ".join(value) if isinstance(value, tuple) else value
