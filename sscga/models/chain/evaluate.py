@@ -40,12 +40,12 @@ def shipments_of(instance: Instance, plan: Plan, burden: str) -> list[Shipment]:
     return shipments
 
 
-def over_open(instance: Instance, plan: Plan, stage: str, *factors: str) -> float:
-    """The product of some fields of a stage, summed over its open facilities."""
-    return sum(
-        math.prod(instance[factor].item(facility) for factor in factors)
-        for facility in plan.open[stage].tolist()
-    )
+def over_open(instance: Instance, plan: Plan, stage: str, field: str, per: str = "") -> float:
+    """A field of a stage, times the field that it is ``per``, summed over the open facilities."""
+    amount = 0.0
+    for facility in plan.open[stage].tolist():
+        amount += instance[field].item(facility) * (instance[per].item(facility) if per else 1.0)
+    return amount
 
 
 def cost_parts(instance: Instance, plan: Plan, shipments: Sequence[Shipment]) -> dict[str, float]:

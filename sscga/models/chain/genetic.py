@@ -15,7 +15,7 @@ from sscga.core.parameters import Parameters, setting
 from sscga.core.run import Run
 from sscga.models.chain.paths import Legs, total
 from sscga.search.genetic import copy_genes, exchange
-from sscga.search.jit import kernel
+from sscga.search.jit import lean_kernel
 from sscga.search.rng import Rng, below, uniform
 
 LARGEST_POPULATION = 10_000
@@ -70,7 +70,7 @@ def no_first_population(drawn: int) -> Outcome:
     return Outcome(notes=[note], statistics={"generations": 0, "evaluations": drawn})
 
 
-@kernel
+@lean_kernel
 def score(space: Space, genes: Ints) -> tuple[float, float]:
     """The cost and emissions of a chromosome. The cost is infinite if it is not feasible."""
     cost = emission = 0.0
@@ -84,7 +84,7 @@ def score(space: Space, genes: Ints) -> tuple[float, float]:
     return cost if feasible else math.inf, emission
 
 
-@kernel
+@lean_kernel
 def two_point_crossover(rng: Rng, first: Ints, second: Ints) -> None:
     """Exchange the genes between two different cuts, in place."""
     cut = below(rng, len(first))
@@ -92,14 +92,14 @@ def two_point_crossover(rng: Rng, first: Ints, second: Ints) -> None:
     exchange(first, second, min(cut, other_cut), max(cut, other_cut))
 
 
-@kernel
+@lean_kernel
 def random_mutation(rng: Rng, sizes: Ints, genes: Ints) -> None:
     """Give one stage a random facility."""
     stage = below(rng, len(genes))
     genes[stage] = below(rng, sizes[stage])
 
 
-@kernel
+@lean_kernel
 def breed(
     rng: Rng, sizes: Ints, pool: Ints, parents: int, crossover_rate: float, mutation_rate: float
 ) -> int:

@@ -14,6 +14,7 @@ from sscga.core.instance import Instance
 from sscga.core.model import Outcome, Solver
 from sscga.core.parameters import Parameters
 from sscga.core.run import Run
+from sscga.models.chain.lookup import bin_of, binned, count_within
 from sscga.models.chain.paths import (
     TIE,
     Choices,
@@ -117,54 +118,24 @@ def _settle(
 
     Its suppliers come cleanest first. ``dc_room`` is what they and a retailer may emit together.
     """
+    bins, earlier = binned(supply_emission, _BINS_PER_SUPPLIER)
+    # No supplier within a bin's emissions costs less than its floor, which spares most searches.
+    floors = np.empty(len(earlier) - 1)
+    for number in range(len(floors)):
+        floors[number] = supply_cost[earlier[number + 1] - 1] if earlier[number + 1] else np.inf
     found = (-1, -1, -1)
-    if not len(supply_cost):
-        return found
-    floors, cleanest, density = _supply_floors(supply_cost, supply_emission)
     for dc in dcs:
         links = slice(retailers.start[dc], retailers.start[dc + 1])
         costs, emissions = retailers.cost[links], retailers.emission[links]
         for link in range(len(costs)):
             cost, room = dc_cost[dc] + costs[link], dc_room[dc] - emissions[link]
-            if cost + floors[_bin(room, cleanest, density, len(floors))] < best * (1 - TIE):
-                supplier = _last_within(supply_emission, room)
-                if supplier >= 0 and cost + supply_cost[supplier] < best * (1 - TIE):
-                    best = cost + supply_cost[supplier]
-                    found = (supplier, dc, retailers.partner[links][link])
+            near = bin_of(bins, room)
+            if cost + floors[near] < best * (1 - TIE):
+                fitting = count_within(supply_emission, room, earlier[near], earlier[near + 1])
+                if fitting and cost + supply_cost[fitting - 1] < best * (1 - TIE):
+                    best = cost + supply_cost[fitting - 1]
+                    found = (fitting - 1, dc, retailers.partner[links][link])
     return found
-
-
-@kernel
-def _supply_floors(cost: Floats, emission: Floats) -> tuple[Floats, float, float]:
-    """A lower bound on the cost of supply, by bin of emissions. It spares most binary searches."""
-    floors = np.empty(_BINS_PER_SUPPLIER * len(cost))
-    density = min((len(floors) - 2) / (emission[-1] - emission[0]), 1e300)
-    cheapest, filled = np.inf, 0
-    for supplier in range(len(cost)):
-        while filled < _bin(emission[supplier], emission[0], density, len(floors)):
-            floors[filled] = cheapest
-            filled += 1
-        cheapest = cost[supplier]
-    for rest in range(filled, len(floors)):
-        floors[rest] = cheapest
-    return floors, emission[0], density
-
-
-@kernel
-def _bin(emission: float, cleanest: float, density: float, bins: int) -> np.uint32:
-    """Unsigned, so that Numba does not test the index for a negative value."""
-    return np.uint32(min(max((emission - cleanest) * density + 1.0, 0.0), bins - 1.0))
-
-
-@kernel
-def _last_within(rising: Floats, limit: float) -> int:
-    """The last position whose value is at most ``limit``, or -1."""
-    position, span = 0, len(rising)
-    while span > 1:
-        half = span // 2
-        position += half * (rising[position + half] <= limit)
-        span -= half
-    return position if rising[position] <= limit else -1
 
 
 SOLVER = Solver(solve)

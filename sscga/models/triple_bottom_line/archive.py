@@ -6,15 +6,15 @@ import numpy as np
 
 from sscga.core.arrays import Floats, Ints
 from sscga.models.chain.paths import TIE
-from sscga.search.jit import kernel
+from sscga.search.jit import lean_kernel
 
 
 class Archive(NamedTuple):
-    """The first ``count[0]`` rows are in use. A score that is no objective is held as zero."""
+    """The first ``used[0]`` rows are in use. A score that is no objective is held as zero."""
 
     paths: Ints
     scores: Floats
-    count: Ints
+    used: Ints
 
 
 def empty_archive() -> Archive:
@@ -23,32 +23,32 @@ def empty_archive() -> Archive:
 
 def with_room(archive: Archive, more: int) -> Archive:
     """The same archive, able to take ``more`` plans."""
-    rows = archive.count[0] + more
+    rows = archive.used[0] + more
     if rows <= len(archive.paths):
         return archive
     paths, scores = (np.resize(table, (2 * rows, 3)) for table in archive[:2])
-    return Archive(paths, scores, archive.count)
+    return Archive(paths, scores, archive.used)
 
 
-@kernel
+@lean_kernel
 def offer(archive: Archive, genes: Ints, scores: tuple[float, float, float]) -> None:
     """Keep a plan unless one held is as good in every score, and drop those that it beats."""
-    paths, held, count = archive
-    for row in range(count[0]):
+    paths, held, used = archive
+    for row in range(used[0]):
         if _matches((held[row, 0], held[row, 1], held[row, 2]), scores):
             return
     kept = 0
-    for row in range(count[0]):
+    for row in range(used[0]):
         if not _matches(scores, (held[row, 0], held[row, 1], held[row, 2])):
             for column in range(3):
                 paths[kept, column], held[kept, column] = paths[row, column], held[row, column]
             kept += 1
     for column in range(3):
         paths[kept, column], held[kept, column] = genes[column], scores[column]
-    count[0] = kept + 1
+    used[0] = kept + 1
 
 
-@kernel
+@lean_kernel
 def _matches(ours: tuple[float, float, float], theirs: tuple[float, float, float]) -> bool:
     cheap, clean = ours[0] <= theirs[0] * (1 + TIE), ours[1] <= theirs[1] * (1 + TIE)
     return cheap & clean & (ours[2] <= theirs[2])

@@ -13,7 +13,7 @@ from sscga.models.triple_bottom_line.archive import Archive, offer
 from sscga.models.triple_bottom_line.fuzzy import push
 from sscga.models.triple_bottom_line.levy import levy_flight
 from sscga.search.genetic import copy_genes, sort_by_fitness
-from sscga.search.jit import kernel
+from sscga.search.jit import kernel, lean_kernel
 from sscga.search.rng import Rng, below, uniform
 
 
@@ -88,7 +88,7 @@ def evolve(
     return done, scored
 
 
-@kernel
+@lean_kernel
 def assess(space: Space, goals: Goals, archive: Archive, genes: Ints) -> float:
     """One evaluation: the fitness of a new plan, which is offered to the archive if feasible."""
     scores = _scores(space, goals, genes)
@@ -101,7 +101,7 @@ def assess(space: Space, goals: Goals, archive: Archive, genes: Ints) -> float:
     return _fitness(goals, scores)
 
 
-@kernel
+@lean_kernel
 def _scores(space: Space, goals: Goals, genes: Ints) -> tuple[float, float, float]:
     cost, emission = score(space, genes)
     if cost == math.inf:
@@ -110,25 +110,25 @@ def _scores(space: Space, goals: Goals, genes: Ints) -> tuple[float, float, floa
     return counted[0] * cost, counted[1] * emission, counted[2] * goals.shortfall[genes[0]]
 
 
-@kernel
+@lean_kernel
 def _fitness(goals: Goals, scores: tuple[float, float, float]) -> float:
     weights = goals.weights
     return weights[0] * scores[0] + weights[1] * scores[1] + weights[2] * scores[2]
 
 
-@kernel
+@lean_kernel
 def _span(goals: Goals, goal: int) -> float:
     """The range of a score so far. Until it has varied, its size stands in."""
     return (goals.high[goal] - goals.low[goal]) or goals.high[goal] or 1.0
 
 
-@kernel
+@lean_kernel
 def _draw_weights(rng: Rng, goals: Goals) -> None:
     for goal in range(3):
         goals.weights[goal] = (1 - uniform(rng)) / _span(goals, goal)
 
 
-@kernel
+@lean_kernel
 def _cuckoo_search(
     rng: Rng,
     space: Space,
@@ -161,7 +161,7 @@ def _cuckoo_search(
     return end, flights + abandoned
 
 
-@kernel
+@lean_kernel
 def _adapt_rates(space: Space, goals: Goals, method: Method, control: Control, pool: Ints) -> None:
     """The gain is measured with equal weights, so that generations can be compared."""
     gain, objectives = 0.0, goals.counted[0] + goals.counted[1] + goals.counted[2]

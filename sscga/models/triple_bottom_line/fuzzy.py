@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sscga.search.jit import kernel
+from sscga.search.jit import lean_kernel
 
 # The push on both rates. Rows are the gain in mean fitness one generation ago and columns the
 # gain now, each as: large loss, small loss, none, small gain, large gain. Progress earns more
@@ -20,7 +20,7 @@ _PEAKS = np.linspace(-1.0, 1.0, len(_RULES))
 _WIDTH = 2.0 / (len(_RULES) - 1)
 
 
-@kernel
+@lean_kernel
 def push(earlier_gain: float, gain: float) -> float:
     """From -4 to 4. Each rule fires as strongly as its weaker premise; the result is their mean.
 
@@ -35,7 +35,7 @@ def push(earlier_gain: float, gain: float) -> float:
     return weighted / strengths
 
 
-@kernel
+@lean_kernel
 def _membership(gain: float, term: int) -> float:
     """Triangles that reach zero at their neighbours' peaks."""
     return max(0.0, 1.0 - abs(min(max(gain, -1.0), 1.0) - _PEAKS[term]) / _WIDTH)

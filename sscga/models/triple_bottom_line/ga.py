@@ -1,5 +1,4 @@
-"""The paper's three algorithms: ``ga``, ``hga`` with cuckoo search, and ``pro-hga`` with both that
-and a fuzzy logic controller."""
+"""The paper's ``ga``, ``hga`` (adding cuckoo search) and ``pro-hga`` (adding fuzzy control)."""
 
 from dataclasses import dataclass
 
@@ -58,8 +57,12 @@ class ProHgaParameters(HgaParameters):
     large_gain: float = setting(0.1, "the change in mean fitness that counts as large", low=1e-9)
 
     def method(self) -> Method:
-        steps = {"crossover_step": self.crossover_step, "mutation_step": self.mutation_step}
-        return super().method()._replace(**steps, large_gain=self.large_gain)
+        cuckoo_search = super().method()
+        return cuckoo_search._replace(
+            crossover_step=self.crossover_step,
+            mutation_step=self.mutation_step,
+            large_gain=self.large_gain,
+        )
 
 
 def solve(instance: Instance, parameters: GaParameters, run: Run) -> Outcome:
@@ -75,11 +78,11 @@ def solve(instance: Instance, parameters: GaParameters, run: Run) -> Outcome:
     for genes in population:
         assess(space, goals, archive, genes)
     problem.report(archive.paths[0], run)
-    rows = 3 * method.population + 2 * method.nests + 1
+    rows = 3 * method.population + 2 * method.nests
     pool, fitness, rng = np.resize(population, (rows, 3)), np.empty(rows), new_rng(run.seed)
     generation, last = 0, run.iterations or parameters.generations
     while generation < last and evaluations < parameters.most_evaluations and not run.halted:
-        stint = 1 + _COMPARISONS_PER_CALL // (rows * (int(archive.count[0]) + _ARCHIVE_GROWTH))
+        stint = 1 + _COMPARISONS_PER_CALL // (rows * (int(archive.used[0]) + _ARCHIVE_GROWTH))
         archive = with_room(archive, stint * rows)
         limits = min(stint, last - generation), parameters.most_evaluations - evaluations
         done, scored = evolve(rng, space, goals, method, control, archive, pool, fitness, *limits)
@@ -89,7 +92,7 @@ def solve(instance: Instance, parameters: GaParameters, run: Run) -> Outcome:
     statistics: dict[str, float] = {"generations": generation, "evaluations": evaluations}
     if isinstance(parameters, ProHgaParameters):
         statistics["crossover_rate"], statistics["mutation_rate"] = control.rates.tolist()
-    return problem.outcome(archive.paths[: archive.count[0]], statistics=statistics)
+    return problem.outcome(archive.paths[: archive.used[0]], statistics=statistics)
 
 
 def _first_state(

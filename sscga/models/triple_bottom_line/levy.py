@@ -3,7 +3,7 @@
 import math
 
 from sscga.core.arrays import Ints
-from sscga.search.jit import kernel
+from sscga.search.jit import lean_kernel
 from sscga.search.rng import Rng, uniform
 
 # Far beyond any number of facilities, and still safe to round to an integer.
@@ -17,7 +17,7 @@ def flight_scale(step_size: float, exponent: float) -> float:
     return step_size * (top / bottom) ** (1 / exponent)
 
 
-@kernel
+@lean_kernel
 def levy_flight(rng: Rng, sizes: Ints, genes: Ints, scale: float, exponent: float) -> None:
     """Move each gene along its stage's facilities, mostly a little and now and then far."""
     for stage in range(len(genes)):

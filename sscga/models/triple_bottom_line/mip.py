@@ -1,10 +1,10 @@
 """The triple-bottom-line model as a mixed-integer program: one objective, limits on the others."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from sscga.core.arrays import Ints
 from sscga.core.errors import InputError
 from sscga.core.instance import Instance
 from sscga.core.model import Outcome
@@ -53,8 +53,8 @@ def solve(instance: Instance, parameters: MipParameters, run: Run) -> Outcome:
     return problem.outcome(np.array(paths), notes=[note])
 
 
-def _corner(problem: Problem, first: str, parameters: MipParameters, run: Run) -> Any:
-    """The best path for one objective, then for each other while keeping what was won; or None."""
+def _corner(problem: Problem, first: str, parameters: MipParameters, run: Run) -> Ints | None:
+    """The best path for one objective, then for each other while keeping what was won."""
     instance, path = problem.network.instance, None
     for objective in sorted(problem.objectives, key=lambda name: name != first):
         if run.halted:
@@ -73,12 +73,12 @@ def _corner(problem: Problem, first: str, parameters: MipParameters, run: Run) -
     return path
 
 
-def _undominated(problem: Problem, paths: list[Any]) -> list[Any]:
-    def matches(path: Any, other: Any) -> bool:
+def _undominated(problem: Problem, paths: list[Ints]) -> list[Ints]:
+    def matches(path: Ints, other: Ints) -> bool:
         ours, theirs = problem.scores(path), problem.scores(other)
         return all(ours[name] <= allowance(float(theirs[name])) for name in problem.objectives)
 
-    kept: list[Any] = []
+    kept: list[Ints] = []
     for path in paths:
         if not any(matches(other, path) for other in kept):
             kept = [*(other for other in kept if not matches(path, other)), path]

@@ -11,11 +11,13 @@ import numpy as np
 
 from sscga.core.arrays import Floats, Ints
 from sscga.core.run import Run
+from sscga.models.chain.lookup import bin_of, binned, count_within
 from sscga.models.chain.paths import TIE, Choices, choices, staircase, total
 from sscga.models.triple_bottom_line.problem import Problem
 from sscga.search.jit import kernel
 
-_STEPS_PER_CALL = 500_000
+_STEPS_PER_CALL = 1_000_000
+_BINS_PER_STAIR = 4
 _FEWEST_PER_MERGE = 1000
 
 
@@ -37,7 +39,8 @@ def sweep(problem: Problem, grain: float, max_points: int | None, run: Run) -> t
     levels = problem.shortfall * ("social" in problem.objectives)
     # In random order, few plans are undominated on arrival, however the data were arranged.
     rng = np.random.default_rng(0)
-    front, count = [], 0
+    front: list[Ints] = []
+    count = 0
     for level in np.unique(levels):
         (members,) = np.nonzero(levels == level)
         member, dc = np.nonzero(problem.cost[0][members] <= problem.max_cost)
@@ -81,9 +84,9 @@ def _thinned(problem: Problem, paths: Ints, grain: float) -> _Stairs:
 
 
 def _merged(old: _Stairs, new: _Stairs) -> _Stairs:
-    cost, emission, paths = (np.concatenate(both) for both in zip(old, new, strict=True))
+    cost, emission = np.append(old.cost, new.cost), np.append(old.emission, new.emission)
     kept = staircase(cost, emission)
-    return _Stairs(cost[kept], emission[kept], paths.take(kept, axis=0))
+    return _Stairs(cost[kept], emission[kept], np.vstack([old.paths, new.paths]).take(kept, axis=0))
 
 
 @kernel
@@ -99,38 +102,24 @@ def _undominated(
 ) -> tuple[int, int]:
     """Put in ``found`` the feasible paths that no stair matches; count pairs done and paths."""
     (max_cost, ghg_cap), done, count, steps = limits, 0, 0, 0
+    bins, earlier = binned(stairs.cost, _BINS_PER_STAIR)
     while done < len(pairs) and count < wanted and steps < _STEPS_PER_CALL:
         manufacturer, dc = pairs[done, 0], pairs[done, 1]
         paid, emitted = links[0][manufacturer, dc], links[1][manufacturer, dc]
-        cheaper = 0
-        for link in range(retailers.start[dc], retailers.start[dc + 1]):
-            cost, emission = paid + retailers.cost[link], emitted + retailers.emission[link]
-            if cost > max_cost:
-                break
-            # The cleanest stair that costs no more is the only one that could dominate.
-            if cheaper and stairs.emission[cheaper - 1] <= emission * (1 + slack):
+        onward = slice(retailers.start[dc], retailers.start[dc + 1])
+        costs, emissions = retailers.cost[onward], retailers.emission[onward]
+        for link in range(len(costs)):
+            cost, emission = paid + costs[link], emitted + emissions[link]
+            if cost > max_cost or emission > ghg_cap:
                 continue
-            cheaper = _count_within(stairs.cost, cost * (1 + slack), cheaper)
-            if cheaper and stairs.emission[cheaper - 1] <= emission * (1 + slack):
-                continue
-            if emission <= ghg_cap:
+            # The cleanest stair that costs no more is the only one that need be asked.
+            reach = cost * (1 + slack)
+            near = bin_of(bins, reach)
+            cheaper = count_within(stairs.cost, reach, earlier[near], earlier[near + 1])
+            if not cheaper or stairs.emission[np.uint32(cheaper - 1)] > emission * (1 + slack):
                 found[count, 0], found[count, 1] = manufacturer, dc
-                found[count, 2] = retailers.partner[link]
+                found[count, 2] = retailers.partner[retailers.start[dc] + link]
                 count += 1
-        steps += 1 + retailers.start[dc + 1] - retailers.start[dc]
+        steps += 1 + len(costs)
         done += 1
     return done, count
-
-
-@kernel
-def _count_within(rising: Floats, limit: float, known: int) -> int:
-    """How many values are at most ``limit``, by galloping past the ``known`` first that are."""
-    stride = 1
-    while known + stride <= len(rising) and rising[known + stride - 1] <= limit:
-        known += stride
-        stride *= 2
-    while stride > 1:
-        stride //= 2
-        if known + stride <= len(rising):
-            known += stride * (rising[known + stride - 1] <= limit)
-    return known
