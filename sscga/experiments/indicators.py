@@ -34,7 +34,7 @@ def pooled(fronts: Sequence[Floats]) -> Floats:
 
 def among(points: Floats, others: Floats) -> Flags:
     """Which of ``points`` are also in ``others``."""
-    return np.isclose(points[:, None], others, rtol=1e-10, atol=0).all(axis=2).any(axis=1)
+    return np.array([np.isclose(point, others, 1e-10, 0).all(axis=1).any() for point in points])
 
 
 def mean_distance(points: Floats, others: Floats) -> float:
