@@ -68,7 +68,7 @@ def read_batch(config: Mapping[str, Any] | str | PathLike[str]) -> Batch:
         return spell_out(parse_config(config), Path())
     path = Path(config)
     with naming(path):
-        document = load_document(path)
+        document = load_document(path, verbatim=("name", "label"))
         named = {"name": path.stem} | document if isinstance(document, dict) else document
         return spell_out(parse_config(named), path.parent)
 

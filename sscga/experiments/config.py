@@ -1,5 +1,6 @@
 """The shape of an experiment's config, and errors that name their place in it."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from os import PathLike, fspath
@@ -22,6 +23,7 @@ from sscga.core.instance import Instance
 from sscga.core.values import as_number
 
 MOST_SEEDS = 1_000_000
+MOST_COMBINATIONS = 100_000
 
 
 def _number(value: Any) -> float:
@@ -48,6 +50,8 @@ def spell(value: Any) -> str:
 def _seed_list(value: Any) -> Any:
     """A count stands for the seeds from 1 up to it."""
     if isinstance(value, list | tuple | range):
+        if len(value) > MOST_SEEDS:
+            raise InputError(f"is more than the limit of {MOST_SEEDS:,} seeds")
         return list(value)
     count = _number(value)
     if not count.is_integer() or not 1 <= count <= MOST_SEEDS:
@@ -151,6 +155,14 @@ class Config(Settings):
     sweep: dict[str, Annotated[list[Any], *_SOME, AfterValidator(_distinct)]] = {}
     references: Text | None = None
     tolerance: Share = 1e-5
+
+    @model_validator(mode="after")
+    def _bounded_sweep(self) -> Self:
+        if math.prod(map(len, self.sweep.values())) > MOST_COMBINATIONS:
+            raise InputError(
+                f"has more than the limit of {MOST_COMBINATIONS:,} combinations", "sweep"
+            )
+        return self
 
     def settings(self, entry: SolverEntry) -> Settings:
         """A solver's own settings, and the config's where it has none."""

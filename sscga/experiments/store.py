@@ -93,7 +93,10 @@ def _code_hash(model: Model) -> str:
     home = Path(str(sys.modules[model.evaluate.__module__].__file__))
     own = home.parent.rglob("*.py") if home.with_name("__init__.py").exists() else [home]
     package = Path(sscga.__file__).parent
-    shared = (file for part in _SHARED_CODE for file in (package / part).rglob("*.py"))
+    # A folder without a model.py holds what several models share.
+    common = [path for path in package.glob("models/*") if not (path / "model.py").exists()]
+    folders = [*common, *(package / part for part in _SHARED_CODE)]
+    shared = (file for folder in folders for file in folder.rglob("*.py"))
     digest = hashlib.sha256()
     for file in (*sorted(shared), *sorted(own)):
         digest.update(file.read_bytes())

@@ -96,7 +96,8 @@ def _start() -> "subprocess.Popen[bytes]":
 def serve() -> None:
     """The life of a worker process: tasks arrive on standard input, and answers leave on output."""
     tasks, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    # Native solvers may print, which must not reach the pipe.
+    # The pipes are ours alone: native solvers may print, and libraries may probe standard input.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     # Numba imports this on the first call of any kernel, which would count in the first run's time.
     import_module("numpy.ma")

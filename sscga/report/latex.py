@@ -6,6 +6,11 @@ from collections.abc import Sequence
 from textwrap import wrap
 
 _ROWS_PER_PAGE = 36
+_PREAMBLE = "% Needs \\usepackage{booktabs}. With graphicx too, a wide table shrinks to fit.\n"
+_SHRINK_TO_FIT = (
+    r"\ifdefined\resizebox\resizebox{\ifdim\wd0>\linewidth\linewidth\else\wd0\fi}{!}{\usebox0}"
+    r"\else\usebox0\fi"
+)
 
 _SYMBOLS = {
     **{char: "\\" + char for char in "#$%&_{}"},
@@ -56,18 +61,19 @@ def booktabs(
             r"\begin{table}[htbp]",
             r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
             rf"\caption{{{escape(title)}{' (continued)' if first else ''}}}",
-            rf"\begin{{tabular}}{{{''.join('r' if right else 'l' for right in numeric)}}}",
+            rf"\sbox0{{\begin{{tabular}}{{{''.join('r' if right else 'l' for right in numeric)}}}",
             r"\toprule",
             " & ".join(map(_heading, headings, numeric)) + r" \\",
             r"\midrule",
             *(" & ".join(map(escape, row)) + r" \\" for row in rows),
             r"\bottomrule",
-            r"\end{tabular}",
+            r"\end{tabular}}",
+            _SHRINK_TO_FIT,
             *(rf"\par\smallskip {escape(note)}" for note in notes if last),
             r"\end{table}",
         ]
         pages.append("\n".join(lines) + "\n")
-    return "% Needs \\usepackage{booktabs}.\n" + "\\clearpage\n".join(pages)
+    return _PREAMBLE + "\\clearpage\n".join(pages)
 
 
 def _heading(text: str, right: bool) -> str:

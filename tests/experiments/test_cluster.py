@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
+import psutil
 import pytest
 from batches import ITEMS, config, eventually, gone, solver, started, worker_on
 
@@ -48,7 +49,7 @@ def outcomes(experiment):
 
 
 def test_a_cluster_gives_the_local_results_whatever_befalls_it(cluster, stage):
-    """One story, since a cluster is slow to start: a crash, a lost worker, a lost scheduler."""
+    """One story, as a cluster starts slowly: a crash, Ctrl-C, a lost worker and scheduler."""
     address, scheduler, workers = cluster
     # Workers cannot see this file by its relative path. The other is too large to send each time.
     Path("small.json").write_text(json.dumps({"model": "scripted", "price": [7, 5, 9, 6]}))
@@ -57,6 +58,16 @@ def test_a_cluster_gives_the_local_results_whatever_befalls_it(cluster, stage):
     crashed = sscga.run(crashing, "crash", scheduler=address)
     assert [run.seed for run in crashed.failures] == [2]
     assert [worker.poll() for worker in workers] == [None, None]
+
+    def impatient(state):
+        if state.done:
+            worker_on(stage, 5)
+            raise KeyboardInterrupt
+
+    endless = config(solver(act="wait", on_seed=5), seeds=[4, 5])
+    with pytest.raises(KeyboardInterrupt):
+        sscga.run(endless, "ended", scheduler=address, progress=impatient)
+    eventually(lambda: not any(psutil.Process(worker.pid).children() for worker in workers))
 
     waiting = solver(spread=3, act="wait", on_seed=11)
     batch = config(waiting, instances=[large, "small.json", ITEMS], seeds=list(range(10, 16)))

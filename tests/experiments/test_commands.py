@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from batches import config_file, rows_of, solver
-from support import CASES, EXPECTED, public_file
+from support import CASES, EXPECTED, case, public_file
 from typer.testing import CliRunner
 
 import sscga
@@ -55,6 +55,17 @@ def test_run_tells_of_failures_and_keeps_json_clean():
 def test_a_shipped_config_is_valid(name):
     """Its models, solvers and parameters exist."""
     assert len(read_batch(CONFIGS / f"{name}.yaml")) > 0
+
+
+def test_a_real_search_gives_the_same_plans_whatever_the_jobs():
+    """And the same as ``solve``: a worker carries nothing over from one run to the next."""
+    instance = case("carbon-cap-16x50")
+    batch = {"instances": [instance], "solvers": ["hybrid"], "seeds": 4, "iterations": 30}
+    experiment = sscga.run(batch, "out", jobs=2)
+    for run in experiment.runs:
+        alone, stored = sscga.solve(instance, seed=run.seed, iterations=30), experiment.result(run)
+        assert (stored.flows, stored.bound) == (alone.flows, alone.bound)
+        assert sscga.check(instance, stored) == []
 
 
 def test_the_orlib_config_finds_its_references():
@@ -113,8 +124,8 @@ def test_compare_mip_says_when_the_mip_proved_nothing(script, kind, reference):
 def test_bad_usage_is_refused_at_once(arguments, message):
     """Exit 2, with what to mend."""
     Path("README.md").write_text("Mine.")
-    case = CASES / "carbon-cap-16x50.json"
-    done = sscga_command(*(case if word == "{case}" else word for word in arguments))
+    file = CASES / "carbon-cap-16x50.json"
+    done = sscga_command(*(file if word == "{case}" else word for word in arguments))
     assert done.exit_code == 2
     assert message in done.stderr
 

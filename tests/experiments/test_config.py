@@ -48,6 +48,7 @@ def labels(document):
         ({"sweep": {"fees": [1]}}, "sweep: unknown option or parameter 'fees'; did you mean 'fee'"),
         ({"sweep": {"fee": [1, -1]}}, "sweep: fee: must not be negative"),
         ({"sweep": {"fee": [1, 1.0]}}, "sweep.fee: 1 is given 2 times"),
+        ({"sweep": {name: list(range(99)) for name in "abc"}}, "sweep: has more than the limit"),
         ({"require": {"max_gaps": 0}}, "require: unknown key 'max_gaps'; did you mean 'max_gap'?"),
         ({"require": 0.1}, "require: expected a mapping, found 0.1"),
         ({"require": {"min_hit_rate": 90}}, "min_hit_rate: expected less than or equal to 1"),
