@@ -1,5 +1,6 @@
 """Put a solver's outcome before the evaluator, and word the result."""
 
+from dataclasses import replace
 from typing import Any
 
 from sscga.core.errors import SolverError
@@ -15,6 +16,8 @@ _BOUND_SLACK = 1e-6
 def verdict(instance: Instance, outcome: Outcome) -> dict[str, Any]:
     """The entries of a result that describe its status and its plan or front."""
     entries: dict[str, Any] = {"notes": list(outcome.notes)}
+    if outcome.bound is not None:
+        outcome = replace(outcome, bound=float(outcome.bound))
     if outcome.front:
         entries["front"] = [front_point(instance, plan) for plan in outcome.front]
         entries["status"] = "optimal" if outcome.proved else "feasible"

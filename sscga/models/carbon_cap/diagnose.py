@@ -74,7 +74,7 @@ def _capacity(network: Network) -> str | None:
 def _cap(network: Network) -> str | None:
     """Where opening sites is free of emissions and limits, the cleanest lanes are the answer."""
     unhindered = network.max_open == (~network.forced_closed).sum() and not network.capacitated
-    if not network.capped or not unhindered or network.fixed_emission.any():
+    if not network.capped or network.large or not unhindered or network.fixed_emission.any():
         return None
     least = sum(emission.min(axis=1).sum() for _, _, emission in network.blocks())
     return cap_too_low(network.cap, least) if least > network.allowance else None

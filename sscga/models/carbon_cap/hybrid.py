@@ -5,45 +5,54 @@ from dataclasses import replace
 from sscga.core.instance import Instance
 from sscga.core.model import Outcome, Solver
 from sscga.core.parameters import Parameters
-from sscga.core.plan import TOLERANCE, exceeds, figure
+from sscga.core.plan import TOLERANCE, Plan, exceeds, figure
 from sscga.core.run import Run
+from sscga.models.carbon_cap.capacitated.search import solve_capacitated
 from sscga.models.carbon_cap.diagnose import cap_too_low
 from sscga.models.carbon_cap.evaluate import evaluate
 from sscga.models.carbon_cap.network import Network, emissions_as_cost
+from sscga.models.carbon_cap.uncapacitated.search import solve_uncapacitated
 
 
 def solve(instance: Instance, _: Parameters, run: Run) -> Outcome:
     network = Network(instance)
-    if network.capped and all(evaluate(instance, plan).violations for plan in run.starts):
-        side = run.aside(target=network.allowance / (1 + TOLERANCE))
-        cleanest = _search(Network(emissions_as_cost(instance)), side)
-        if cleanest.plan is None:
-            return replace(cleanest, bound=None)
-        if side.objective > network.allowance:
-            return _cap_out_of_reach(network, side.objective, cleanest)
-        run.starts = [*run.starts, cleanest.plan]
+    if network.capped and not any(_is_feasible(network, plan) for plan in run.starts):
+        clean_enough = _meet_cap(network, run)
+        if clean_enough.plan is None:
+            return clean_enough
+        run.starts = [*run.starts, clean_enough.plan]
     return _search(network, run)
 
 
+def explain(instance: Instance, run: Run) -> str:
+    """Which requirement is to blame, for an instance that is known to have no plan."""
+    network = Network(instance)
+    outcome = _meet_cap(network, run) if network.capped else _search(network, run.aside())
+    return " ".join(outcome.notes) or "The requirements cannot all be met at once."
+
+
 def _search(network: Network, run: Run) -> Outcome:
-    # Imported here, so that a run loads only the kernels that it uses.
-    if network.capacitated:
-        from sscga.models.carbon_cap.capacitated.search import solve_capacitated
-
-        return solve_capacitated(network, run)
-    from sscga.models.carbon_cap.uncapacitated.search import solve_uncapacitated
-
-    return solve_uncapacitated(network, run)
+    return (solve_capacitated if network.capacitated else solve_uncapacitated)(network, run)
 
 
-def _cap_out_of_reach(network: Network, least_found: float, cleanest: Outcome) -> Outcome:
-    floor = least_found if cleanest.proved else cleanest.bound or 0.0
-    if not exceeds(least_found, floor):
-        return Outcome(proved=True, notes=[cap_too_low(network.cap, least_found)])
+def _is_feasible(network: Network, plan: Plan) -> bool:
+    evaluation = evaluate(network.instance, plan)
+    return not evaluation.violations and (evaluation.emissions or 0.0) <= network.allowance
+
+
+def _meet_cap(network: Network, run: Run) -> Outcome:
+    """Minimise emissions until a plan is within the cap. Failing that, say how low they can go."""
+    side = run.aside(target=network.allowance / (1 + TOLERANCE))
+    cleanest = _search(Network(emissions_as_cost(network.instance)), side)
+    if cleanest.plan is None or side.objective <= network.allowance:
+        return replace(cleanest, bound=None)
+    floor = side.objective if cleanest.proved else cleanest.bound or 0.0
+    if not exceeds(side.objective, floor):
+        return Outcome(proved=True, notes=[cap_too_low(network.cap, side.objective)])
     proved = floor > network.allowance
     note = (
         f"The cap of {figure(network.cap)} {'cannot' if proved else 'may be too low to'} be met: "
-        f"the least possible emissions lie between {figure(floor)} and {figure(least_found)}."
+        f"the least possible emissions lie between {figure(floor)} and {figure(side.objective)}."
     )
     return Outcome(proved=proved, notes=[note])
 

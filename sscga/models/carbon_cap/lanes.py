@@ -24,7 +24,7 @@ def lane_rates(instance: Instance, customers: Any, sites: Any) -> tuple[Floats, 
 
     def rate(table: str, per_km: float | None) -> Floats:
         if instance[table] is not None:
-            return instance[table][customers, sites]
+            return _entries(instance[table], customers, sites)
         return per_km * length if per_km else np.zeros(())
 
     cost = rate("unit_cost", instance["cost_per_km"])
@@ -40,12 +40,17 @@ def lane_rates(instance: Instance, customers: Any, sites: Any) -> tuple[Floats, 
 def lane_length(instance: Instance, customers: Any, sites: Any) -> Floats:
     """The given distance, or else the great-circle one in km times the detour factor."""
     if instance["distance"] is not None:
-        return instance["distance"][customers, sites]
+        return _entries(instance["distance"], customers, sites)
     ends = zip(
         _on_globe(instance, "customer", customers), _on_globe(instance, "site", sites), strict=True
     )
     chord = np.sqrt(sum((here - there) ** 2 for here, there in ends))
     return 2 * EARTH_RADIUS_KM * instance["detour_factor"] * np.arcsin(np.minimum(chord / 2, 1.0))
+
+
+def _entries(table: Floats, customers: Any, sites: Any) -> Floats:
+    """``table[customers, sites]``, several times faster."""
+    return table.take(customers * table.shape[1] + sites)
 
 
 def _on_globe(instance: Instance, dim: str, index: Any) -> tuple[Floats, Floats, Floats]:

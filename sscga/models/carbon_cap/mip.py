@@ -5,12 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from sscga.core.arrays import Floats
+from sscga.core.errors import InputError
 from sscga.core.instance import Instance
 from sscga.core.parameters import setting
 from sscga.core.plan import Plan
+from sscga.core.run import Run
 from sscga.mip.program import Program
 from sscga.mip.solver import Formulation, MipParameters, mip_solver
 from sscga.models.carbon_cap.network import Network
+
+# Beyond this, the program and the solver's copies of it take tens of gigabytes.
+_MOST_LANES = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,8 @@ class CarbonCapMip(MipParameters):
 
 def formulate(instance: Instance, parameters: CarbonCapMip) -> Formulation:
     network = Network(instance)
+    if network.sites * network.customers > _MOST_LANES:
+        raise InputError(f"the mip solver takes at most {_MOST_LANES:,} lanes; use hybrid")
     cost, emission = (np.where(lanes < np.inf, lanes, np.nan) for lanes in network.matrices)
     # With nothing to ration, some optimum serves every customer whole, so either kind will do.
     rationed = network.capped or network.capacitated
@@ -64,4 +71,11 @@ def formulate(instance: Instance, parameters: CarbonCapMip) -> Formulation:
     return program, decode
 
 
-SOLVER = mip_solver(formulate, CarbonCapMip)
+def _explain(instance: Instance, run: Run) -> str:
+    # Imported late, so that a feasible instance never loads Numba.
+    from sscga.models.carbon_cap.hybrid import explain
+
+    return explain(instance, run)
+
+
+SOLVER = mip_solver(formulate, CarbonCapMip, _explain)

@@ -52,6 +52,11 @@ class Network:
         """Whether some capacity could bind."""
         return bool((self.capacity < self.demand.sum()).any())
 
+    @property
+    def large(self) -> bool:
+        """Whether the lanes are too many to copy, or to visit without a look at the clock."""
+        return self.sites * self.customers > _MOST_LANES_KEPT
+
     @cached_property
     def matrices(self) -> tuple[Floats, Floats]:
         """Cost and emission, [customer, site], of serving a whole customer; infinite if barred."""
@@ -63,7 +68,7 @@ class Network:
         height = max(1, _LANES_PER_BLOCK // max(1, len(columns)))
         for first in range(0, self.customers, height):
             rows = slice(first, min(first + height, self.customers))
-            if self.sites * self.customers > _MOST_LANES_KEPT:
+            if self.large:
                 yield rows, *self._look_up(rows, columns)
             else:
                 cost, emission = self.matrices
@@ -72,7 +77,7 @@ class Network:
     def cost_grain(self) -> float:
         """A step of which every plan's cost is a multiple, or 0 if none is known."""
         divisible = self.split and (self.capped or self.capacitated)
-        if divisible or self.sites * self.customers > _MOST_LANES_KEPT:
+        if divisible or self.large:
             return 0.0
         for costs in (self.fixed_cost, self.matrices[0]):
             finite = costs[costs < np.inf]

@@ -11,7 +11,7 @@ import numpy as np
 from sscga.core.arrays import Flags, Floats, Ints
 from sscga.models.carbon_cap.network import Network
 from sscga.models.carbon_cap.uncapacitated.knapsack import Choices, fill_knapsack
-from sscga.search.jit import kernel
+from sscga.search.jit import kernel, lean_kernel
 
 
 class Allocation(NamedTuple):
@@ -76,7 +76,7 @@ def _choices(network: Network, sites: Ints) -> tuple[Ints, Choices]:
     return sites[column], Choices(start.cumsum(), cost, emission)
 
 
-@kernel
+@lean_kernel
 def _efficient_lanes(cost: Floats, emission: Floats, capped: bool, count: Ints, entry: Ints) -> int:
     """List each customer's cheapest lane and, under a cap, the cheapest of each cleaner kind."""
     total, width = 0, cost.shape[1]
@@ -132,7 +132,7 @@ def _price_emissions(
             (cheaper if emission > room else cleaner)[customer] = trial[customer]
 
 
-@kernel
+@lean_kernel
 def _totals(choices: Choices, chosen: Ints) -> tuple[float, float]:
     cost = emission = 0.0
     for choice in chosen:

@@ -17,7 +17,7 @@ class Incumbent:
         self.network, self.run = network, run
         self.is_open = np.zeros(network.sites, bool)
         self.allocation: Allocation | None = None
-        self.cost = np.inf
+        self.cost = self.emission = np.inf
         self.found_at = 0
         self.work = 0.0
         self._grain = network.cost_grain()
@@ -57,4 +57,7 @@ class Incumbent:
         self.is_open[np.flatnonzero(idle)[:closable]] = False
         self.allocation, self.found_at = allocation, iteration
         self.cost = network.fixed_cost[self.is_open].sum() + allocation.share @ allocation.cost
+        self.emission = (
+            network.fixed_emission[self.is_open].sum() + allocation.share @ allocation.emission
+        )
         self.run.improve(self.cost, iteration)

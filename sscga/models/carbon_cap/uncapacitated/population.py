@@ -3,17 +3,20 @@
 import numpy as np
 
 from sscga.core.arrays import Flags
+from sscga.models.carbon_cap.network import Network
 from sscga.models.carbon_cap.uncapacitated.shortlist import Shortlist
 from sscga.models.carbon_cap.uncapacitated.tabu import Member
 
-SIZE = 10
+_SIZE = 10
 # Offspring without a new best after which a population is given up for a fresh one.
-LIFETIME = 60
+_LIFETIME = 60
+# Sets that differ in less than this share of their sites are twins; less as time goes on.
+_NEAR = 0.5
 
 
 class Population:
-    def __init__(self, rng: np.random.Generator) -> None:
-        self.rng = rng
+    def __init__(self, network: Network, rng: np.random.Generator) -> None:
+        self.network, self.rng = network, rng
         self.members: list[Member] = []
         self.immigrants: list[Flags] = []
         self._born = 0
@@ -23,14 +26,13 @@ class Population:
         """Where the next walk begins: a set handed in, a random seed, or a cross of two members."""
         if self.immigrants:
             child = self.immigrants.pop()
-        elif self._born < SIZE or len(self.members) < 2:
+        elif self._born < _SIZE or len(self.members) < 2:
             # From two random sites the walk's first moves are a greedy construction.
-            child = np.zeros(len(lanes.fixed), bool)
-            child[self.rng.integers(len(child), size=2)] = True
+            child = self.random_sites(2)
         else:
             mother, father = self.rng.permutation(len(self.members))[:2]
             child = self._cross(lanes, self.members[mother].is_open, self.members[father].is_open)
-        return self._within_limits(lanes, child)
+        return self.within_limits(child)
 
     def admit(self, child: Member, price: float) -> None:
         """A child takes the place of a near twin, or else of the worst, if it is better."""
@@ -38,13 +40,15 @@ class Population:
         values = [member.value(price) for member in self.members]
         if child.value(price) < min(values, default=np.inf) * (1 - 1e-12):
             self._last_advance = self._born
-        elif self._born - self._last_advance > LIFETIME:
+        elif self._born - self._last_advance > _LIFETIME:
             self.members, self._born, self._last_advance = [], 0, 0
             return
         apart = [np.count_nonzero(member.is_open ^ child.is_open) for member in self.members]
-        if apart and min(apart) <= NEAR * np.count_nonzero(child.is_open) / (1 + self._born / SIZE):
+        if apart and min(apart) <= _NEAR * np.count_nonzero(child.is_open) / (
+            1 + self._born / _SIZE
+        ):
             rival = int(np.argmin(apart))
-        elif len(self.members) == SIZE:
+        elif len(self.members) == _SIZE:
             rival = int(np.argmax(values))
         else:
             self.members.append(child)
@@ -62,14 +66,17 @@ class Population:
         child[region] = mother[region]
         return child
 
-    def _within_limits(self, lanes: Shortlist, child: Flags) -> Flags:
-        """Too few sites are left for the walk to mend."""
-        child = (child | lanes.forced_open) & ~lanes.forced_closed
-        surplus = np.count_nonzero(child) - lanes.max_open
+    def random_sites(self, count: int) -> Flags:
+        child = np.zeros(self.network.sites, bool)
+        child[self.rng.permutation(np.flatnonzero(~self.network.forced_closed))[:count]] = True
+        return self.within_limits(child)
+
+    def within_limits(self, child: Flags) -> Flags:
+        """Obey the forced sites and ``max_open``. Too few sites are left for the walk to mend."""
+        network = self.network
+        child = (child | network.forced_open) & ~network.forced_closed
+        surplus = np.count_nonzero(child) - network.max_open
         if surplus > 0:
-            optional = np.flatnonzero(child & ~lanes.forced_open)
+            optional = np.flatnonzero(child & ~network.forced_open)
             child[self.rng.permutation(optional)[:surplus]] = False
         return child
-
-
-NEAR = 0.5

@@ -6,12 +6,14 @@ import numpy as np
 
 from sscga.core.arrays import Flags, Floats, Ints
 from sscga.models.carbon_cap.uncapacitated.shortlist import Shortlist
-from sscga.search.jit import kernel
+from sscga.search.jit import kernel, lean_kernel
 from sscga.search.sorting import ranking
 from sscga.search.volume import BLEND, BOUND, Dual, ascend, stalled
 
 # What a node of the tree has decided about a site.
 CLOSED, OPEN, FREE = range(3)
+# Steps aimed at the best plan itself would shrink to nothing just short of it.
+_AIM_BEYOND = 1e-4
 
 
 class Relaxation(NamedTuple):
@@ -40,7 +42,7 @@ def tighten(
         value, visited = _relax(node, lanes, dual.trial)
         work += 2 * visited + 20 * len(dual.trial) + 6 * len(node.status)
         steps -= 1
-        rose = ascend(dual, value, node.violation, to_beat + AIM * abs(to_beat))
+        rose = ascend(dual, value, node.violation, to_beat + _AIM_BEYOND * abs(to_beat))
         for site in range(len(node.status)):
             node.openness[site] += dual.state[BLEND] * (node.chosen[site] - node.openness[site])
         if dual.state[BOUND] >= to_beat or stalled(dual):
@@ -123,7 +125,7 @@ def _choose_sites(node: Relaxation, lanes: Shortlist) -> float:
     return total if lanes.min_open <= count <= lanes.max_open else -np.inf
 
 
-@kernel
+@lean_kernel
 def _fix_sites(node: Relaxation, lanes: Shortlist, gap: float) -> None:
     """Settle each site whose other choice would lift the last relaxation by ``gap`` or more."""
     count, weakest_in, strongest_out = 0, np.inf, -np.inf
@@ -142,6 +144,3 @@ def _fix_sites(node: Relaxation, lanes: Shortlist, gap: float) -> None:
             and (profit - stand_in if chosen else displaced - profit) >= gap
         ):
             node.status[site] = OPEN if chosen else CLOSED
-
-
-AIM = 1e-4

@@ -23,7 +23,10 @@ from sscga.search.rng import Rng, below, new_rng, uniform
 
 _WORK_PER_CALL = 5e6
 _LEADS = 4
-STAY, AWAY = 4, 12
+# The most moves for which a site must stay open, and closed. Each tenure is drawn at random.
+_STAY_OPEN, _STAY_CLOSED = 6, 12
+# A walk ends after this many moves without a better set; sooner where there is little to vary.
+_PATIENCE = 100
 _SEEN_SLOTS = 1 << 16
 # Entries of Memory.steps.
 _NOW, _BEST = range(2)
@@ -81,9 +84,9 @@ class Walker:
         return float(self.ledger.totals[WORK])
 
     def improve(
-        self, lanes: Shortlist, start: Flags, patience: int, to_beat: float, run: Run
+        self, lanes: Shortlist, start: Flags, to_beat: float, run: Run
     ) -> tuple[Member, list[Flags]]:
-        """Walk until ``patience`` moves in a row bring nothing better.
+        """Walk until many moves in a row bring nothing better.
 
         Returns the best set, and leads: new sets that might cost less than ``to_beat`` once their
         customers are reassigned to meet the cap.
@@ -93,7 +96,7 @@ class Walker:
         memory.free_at[:] = memory.steps[:] = 0
         memory.best[:] = start
         memory.best_totals[:] = memory.lead_merit[:] = np.inf
-        while _walk(self.ledger, lanes, memory, self.rng, patience, self.cap, to_beat):
+        while _walk(self.ledger, lanes, memory, self.rng, self.cap, to_beat):
             if run.halted and memory.best_totals[VALUE] < np.inf:
                 break
         found = [lead for lead in memory.lead_merit.argsort() if memory.lead_merit[lead] < np.inf]
@@ -110,7 +113,6 @@ def _walk(
     lanes: Shortlist,
     memory: Memory,
     rng: Rng,
-    patience: int,
     cap: float,
     to_beat: float,
 ) -> bool:
@@ -128,17 +130,21 @@ def _walk(
                 steps[_BEST] = steps[_NOW]
             if cap < np.inf:
                 _note_lead(ledger, memory, lanes.price, cap, to_beat)
-        if steps[_NOW] - steps[_BEST] > patience:
+        if steps[_NOW] - steps[_BEST] > min(_PATIENCE, 10 * ledger.count[0], len(ledger.is_open)):
             return False
         entering, leaving = _best_move(ledger, lanes, memory, rng)
         steps[_NOW] += 1
         count, closed = ledger.count[0], len(ledger.is_open) - ledger.count[0]
         if entering >= 0:
             flip(ledger, lanes, entering)
-            memory.free_at[entering] = steps[_NOW] + below(rng, 1 + min(STAY, (count + 2) // 3))
+            memory.free_at[entering] = steps[_NOW] + below(
+                rng, 1 + min(_STAY_OPEN, (count + 2) // 3)
+            )
         if leaving >= 0:
             flip(ledger, lanes, leaving)
-            memory.free_at[leaving] = steps[_NOW] + 1 + below(rng, min(AWAY, 1 + closed // 2))
+            memory.free_at[leaving] = (
+                steps[_NOW] + 1 + below(rng, min(_STAY_CLOSED, 1 + closed // 2))
+            )
     return True
 
 

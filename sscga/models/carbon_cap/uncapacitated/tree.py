@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sscga.core.arrays import Flags, Floats, Ints
-from sscga.core.run import Run
 from sscga.models.carbon_cap.uncapacitated.incumbent import Incumbent
 from sscga.models.carbon_cap.uncapacitated.relaxation import (
     CLOSED,
@@ -17,13 +16,13 @@ from sscga.models.carbon_cap.uncapacitated.relaxation import (
 )
 from sscga.models.carbon_cap.uncapacitated.shortlist import Shortlist
 from sscga.search.team import Team
-from sscga.search.volume import BOUND, STEP, Dual, new_dual
+from sscga.search.volume import BOUND, Dual, new_dual
 
-ROOT_STEPS, NODE_STEPS = 1000, 60
+_ROOT_STEPS, _NODE_STEPS = 1000, 60
 _WORK_PER_CALL, _WORK_PER_NODE = 5e6, 60_000
 _MOST_BYTES = 200e6
-LSCALE = 1.0
-NSTEP = 0.1
+# A root that leaves no more sites undecided than this is likely to lead to a proof.
+_FEW_SITES = 60
 
 
 @dataclass(order=True)
@@ -31,22 +30,22 @@ class Node:
     bound: float
     status: Ints = field(compare=False)
     multipliers: Floats = field(compare=False)
-    steps: int = field(compare=False, default=NODE_STEPS)
+    steps: int = field(compare=False, default=_NODE_STEPS)
     # Set while the node is being tightened, which may take several calls.
     ascent: tuple[Relaxation, Dual] | None = field(compare=False, default=None)
 
 
 class Tree:
-    """``hints`` collects site sets, rounded from relaxations, that are worth a local search."""
-
-    def __init__(self, incumbent: Incumbent, lanes: Shortlist, run: Run) -> None:
+    def __init__(self, incumbent: Incumbent, lanes: Shortlist, threads: int) -> None:
         network, allocation = incumbent.network, incumbent.allocation
-        self.incumbent, self.run = incumbent, run
+        self.incumbent, self.threads = incumbent, threads
         self.work = 0.0
-        self.solved = 0
-        self.undecided = network.sites
-        self.hints: list[Flags] = []
+        self.branched = 0
+        # The effort that the proof deserves, as a multiple of the search's.
+        self.promise = 0.5
+        # The least floor among site sets whose best allocation is not known for certain.
         self._unresolved = np.inf
+        # Stands in for a best plan while there is none: every plan costs less than twice this.
         self._dearest = network.fixed_cost.sum() + lanes.ceiling.sum()
 
         worth, self._usual = lanes.priced[:, 0], np.zeros(network.customers)
@@ -56,7 +55,9 @@ class Tree:
         self._low = np.append(np.full(network.customers, -np.inf), 0.0)
         self._scale = self._scales(lanes)
         status = np.select([network.forced_open, network.forced_closed], [OPEN, CLOSED], FREE)
-        self._nodes = [Node(0.0, status.astype(np.int8), np.append(worth, lanes.price), ROOT_STEPS)]
+        self._nodes = [
+            Node(0.0, status.astype(np.int8), np.append(worth, lanes.price), _ROOT_STEPS)
+        ]
 
     @property
     def bound(self) -> float:
@@ -73,17 +74,22 @@ class Tree:
         size = node.status.nbytes + node.multipliers.nbytes + 500
         return len(self._nodes) * size < _MOST_BYTES
 
-    def grow(self, lanes: Shortlist, team: Team, iteration: int) -> None:
-        """Work for a few milliseconds on the weakest node, or on one for each thread."""
-        nodes = [heapq.heappop(self._nodes) for _ in range(min(self.run.threads, len(self._nodes)))]
+    def grow(self, lanes: Shortlist, team: Team, iteration: int) -> list[Flags]:
+        """Work for a few milliseconds on the weakest node, or on one for each thread.
+
+        Now and then it returns a rounded relaxation, which is worth a local search.
+        """
+        hints = []
+        nodes = [heapq.heappop(self._nodes) for _ in range(min(self.threads, len(self._nodes)))]
         self.work += sum(team(lambda node: self._tighten(node, lanes), nodes))
         for node in nodes:
             if node.steps:
                 heapq.heappush(self._nodes, node)
             elif node.bound < self.incumbent.to_beat:
-                self._branch(node, iteration)
-        if self.bound < np.inf:
-            self.run.raise_bound(self.bound)
+                rounded = self._branch(node, iteration)
+                if self.branched.bit_count() == 1:
+                    hints.append(rounded)
+        return hints
 
     def _tighten(self, node: Node, lanes: Shortlist) -> float:
         if node.ascent is None:
@@ -98,27 +104,24 @@ class Tree:
                 np.zeros(len(node.multipliers)),
             )
             node.ascent = relaxation, new_dual(node.multipliers, self._low, scale=self._scale)
-            node.ascent[1].state[STEP] = NSTEP
         relaxation, dual = node.ascent
         to_beat = min(self.incumbent.to_beat, 2 * self._dearest + 1e-300)
         node.steps, work = tighten(relaxation, lanes, dual, to_beat, node.steps, _WORK_PER_CALL)
         node.bound = np.inf if dual.state[BOUND] >= to_beat else max(node.bound, dual.state[BOUND])
         return work + _WORK_PER_NODE
 
-    def _branch(self, node: Node, iteration: int) -> None:
+    def _branch(self, node: Node, iteration: int) -> Flags:
         assert node.ascent is not None
         relaxation, dual = node.ascent
         free = np.flatnonzero(node.status == FREE)
         rounded = (node.status == OPEN) | ((node.status == FREE) & (relaxation.openness > 0.5))
-        self.solved += 1
-        if self.solved == 1:
-            self.undecided = len(free)
-        if self.solved & (self.solved - 1) == 0:
-            self.hints.append(rounded)
+        self.branched += 1
+        if self.branched == 1:
+            self.promise = float(np.clip((_FEW_SITES / max(1, len(free))) ** 2, 0.05, 3.0))
         if not len(free):
             floor = self.incumbent.offer(rounded, iteration)
             self._unresolved = min(self._unresolved, max(floor, node.bound))
-            return
+            return rounded
         doubt = relaxation.openness[free] * (1 - relaxation.openness[free])
         if doubt.max() < 0.15:
             self.incumbent.offer(rounded, iteration)
@@ -127,6 +130,7 @@ class Tree:
             status = node.status.copy()
             status[site] = choice
             heapq.heappush(self._nodes, Node(node.bound, status, dual.best))
+        return rounded
 
     def _scales(self, lanes: Shortlist) -> Floats:
         """Steps in proportion to demand, and for the price about as strong as one site's pull."""
@@ -138,4 +142,4 @@ class Tree:
         near = lanes.emission[:, : 2 + int(network.sites * share / network.customers)]
         spread = np.where(near < np.inf, np.abs(near - self._usual[:, None]), 0.0).mean()
         pull = share * spread + network.fixed_emission.mean()
-        return np.append(weight, LSCALE * share / pull**2 if pull else 0.0)
+        return np.append(weight, share / pull**2 if pull else 0.0)
