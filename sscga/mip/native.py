@@ -164,16 +164,19 @@ def _parameters(settings: Settings) -> Any:
 
 
 def _configure_cp_sat(chosen: Any, settings: Settings) -> None:
-    chosen.num_workers = settings.threads
-    # A lone worker would by default leave Boolean constraints out of its linear relaxation.
+    # A lone worker's default is a thin linear relaxation, too weak for location problems.
     chosen.linearization_level = 2
+    chosen.add_lp_constraints_lazily = False
+    chosen.root_lp_iterations = 100_000
     # The model is whole already: nothing may round it, or clip its variables.
     chosen.mip_presolve_level = 0
     chosen.mip_max_bound = 1e15
     if settings.node_limit is not None:
+        # The nearest thing to a node limit, which stops a lone worker but not a team.
         chosen.max_number_of_conflicts = settings.node_limit
+    chosen.num_workers = settings.threads if settings.node_limit is None else 1
     # Workers that take turns are slower than workers that race, but repeatable.
-    chosen.interleave_search = settings.threads > 1 and settings.deadline == math.inf
+    chosen.interleave_search = chosen.num_workers > 1 and settings.deadline == math.inf
 
 
 def _model(problem: Problem) -> Any:

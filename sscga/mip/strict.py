@@ -80,7 +80,9 @@ class _Search:
         if self.failure and self.values is None and self.near_miss is None:
             raise self.failure
         note = _TOO_FINE if stuck else None
-        if self.whole_numbers and not self.problem.integer.all():
+        if self.failure:
+            note = f"The {self.settings.backend} solver failed: {self.failure}"
+        elif self.whole_numbers and not self.problem.integer.all():
             note = _ON_A_GRID
         return Solution(self.values, self.bound if math.isfinite(self.bound) else None, False, note)
 

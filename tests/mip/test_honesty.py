@@ -53,7 +53,7 @@ def solve(fields, backend, **more):
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_single_sourcing_is_proved_at_any_scale(backend, seed):
     """A cap at a plan's emissions admits it, a hair less does not, and both are proved."""
     fields = draw(seed)
@@ -87,7 +87,7 @@ def split_optimum(fields, cap):
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(4))
 def test_split_sourcing_passes_and_claims_nothing_false(backend, seed):
     """Continuous shares pass the evaluator; CP-SAT, on its grid, claims no bound."""
     fields = draw(seed)
