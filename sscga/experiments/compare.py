@@ -12,7 +12,7 @@ from sscga.core.instance import Instance
 from sscga.experiments.batch import spell_out
 from sscga.experiments.config import parse_config
 from sscga.experiments.outputs import summary_table, write_runs
-from sscga.experiments.records import Experiment, Record
+from sscga.experiments.records import Experiment, Record, Summary
 from sscga.experiments.runner import Watcher, choose_engine, run_batch
 from sscga.experiments.store import open_store
 from sscga.experiments.summary import Yardstick, best_known, summarise
@@ -95,19 +95,28 @@ def compare_mip(
 
 
 def _table(experiment: Experiment) -> Table:
-    rows = []
+    rows, notes = [], []
     for instance in experiment.instances:
         runs = [run for run in experiment.runs if run.instance == instance]
-        mip = runs[-1]
+        (mip,) = experiment.runs_of(instance, _MIP)
         yardstick = _answer_of(mip) or best_known(runs)
         for solver in dict.fromkeys(run.solver for run in runs):
             row = summarise([run for run in runs if run.solver == solver], yardstick)
-            speed_up = mip.seconds / row.seconds if mip.seconds and row.seconds else None
-            rows.append(asdict(row) | {"speed_up": speed_up if row.solved else None})
+            rows.append(asdict(row) | {"speed_up": _speed_up(mip, row)})
+        if mip.status == "infeasible":
+            notes += [f"{instance}: {note}" for note in experiment.result(mip).notes]
     kinds = {row["reference_kind"] for row in rows}
-    notes = [note for kind, note in _UNPROVED.items() if kind in kinds]
-    notes.append("Speed-up is the MIP's time, proof or none, over the solver's mean time.")
+    notes += [note for kind, note in _UNPROVED.items() if kind in kinds]
+    if any(row["speed_up"] for row in rows):
+        notes.append("Speed-up is the MIP's time, proof or none, over the solver's mean time.")
     return summary_table("Solvers against the MIP", rows, notes)
+
+
+def _speed_up(mip: Record, row: Summary) -> float | None:
+    """None without an objective: a MIP gives only the corners of a front, which is another job."""
+    return (
+        mip.seconds / row.seconds if mip.seconds and row.seconds and row.best is not None else None
+    )
 
 
 def _answer_of(mip: Record) -> Yardstick | None:

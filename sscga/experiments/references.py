@@ -7,7 +7,7 @@ from typing import Any
 
 from sscga.core.errors import InputError, naming
 from sscga.core.instance import Instance
-from sscga.experiments.sources import Source
+from sscga.experiments.sources import Source, within
 from sscga.formats import read
 from sscga.formats.numerals import parse_number, proved_marks
 from sscga.formats.sheets import read_csv
@@ -18,6 +18,7 @@ class Reference:
     file: Path
     options: dict[str, Any]
     objective: float
+    place: str
 
 
 def read_references(path: Path) -> list[Reference]:
@@ -33,7 +34,9 @@ def read_references(path: Path) -> list[Reference]:
             if objective is None:
                 raise InputError(f"expected a number as the objective, found {text!r}", place)
             options = _options(row.get("options", ""), place)
-            references.append(Reference(path.parent / row["file"], options, objective))
+            references.append(
+                Reference(path.parent / row["file"], options, objective, f"{path}: {place}")
+            )
     return references
 
 
@@ -49,8 +52,9 @@ def find_reference(
         if row.file.name not in names:
             continue
         elsewhere = row.file.exists() and not (source.path and row.file.samefile(source.path))
-        meant = read(row.file) if elsewhere else plain
-        if meant.with_options(**row.options).digest == changed.digest:
+        with within(row.place):
+            meant = (read(row.file) if elsewhere else plain).with_options(**row.options)
+        if meant.digest == changed.digest:
             return row.objective
     return None
 

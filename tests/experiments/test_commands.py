@@ -107,6 +107,14 @@ def test_compare_mip_says_when_the_mip_proved_nothing(script, kind, reference):
     assert comparison.table.notes[0].startswith(f"Gap to {kind}")
 
 
+def test_compare_mip_explains_an_infeasible_instance():
+    """Exit 3, with the cause under the table."""
+    file = CASES / "carbon-cap-16x50.json"
+    done = sscga_command("compare-mip", file, "--ghg-cap", 1, "--solver", "mip")
+    assert done.exit_code == 3
+    assert "the least possible emissions" in done.stdout
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

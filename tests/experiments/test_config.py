@@ -132,6 +132,22 @@ def test_a_reference_applies_only_to_the_same_data_and_options(delimiter):
     assert found == [5, 15.5, None] * 2 + [None] * 3
 
 
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("items,,n/a", "row 2: expected a number as the objective, found 'n/a'"),
+        ("items,--fees 1,100", "row 2: unknown scripted option 'fees'"),
+        ("items,fee 1,100", "row 2: expected an option such as"),
+        ("other,,100", "references: no row matches"),
+    ],
+)
+def test_a_bad_reference_names_its_row(row, message):
+    """A reference that silently failed to apply would leave a gate without its yardstick."""
+    Path("reference.csv").write_text(f"file,options,objective\n{row}\n")
+    with pytest.raises(sscga.InputError, match=message):
+        read_batch(config(references="reference.csv"))
+
+
 def test_a_run_can_stop_at_its_reference():
     """The solver's target is the reference, with the tolerance for a rounded one."""
     batch = config(instances=[ITEMS | {"reference": 100}], stop_at_reference=True, tolerance=1e-3)
