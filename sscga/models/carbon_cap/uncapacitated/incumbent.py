@@ -31,7 +31,7 @@ class Incumbent:
         return self.cost - max(self._grain * 0.999, self.cost * TOLERANCE / 2)
 
     def offer(self, is_open: Flags, iteration: int) -> float:
-        """Appraise a set of sites, and return a floor under any better plan that opens just them."""
+        """Appraise a set of sites, and return a floor under any better plan with just them."""
         network, count = self.network, np.count_nonzero(is_open)
         if not network.min_open <= count <= network.max_open:
             return np.inf

@@ -70,7 +70,7 @@ class Search:
             return self.run.over(self.offspring, settled=False)
         allowance = _PROOF_ALLOWANCE * min(1.0, tree.promise)
         tried = not tree.active or (tree.branched > 0 and tree.work > allowance)
-        return tree.bound == np.inf or self.run.over(self.offspring, self.stalled and tried)
+        return tree.exhausted or self.run.over(self.offspring, self.stalled and tried)
 
     def take_turn(self, team: Team) -> None:
         self._reprice()

@@ -54,10 +54,9 @@ class Tree:
             self._usual = allocation.emission[: network.customers] * network.capped
         self._low = np.append(np.full(network.customers, -np.inf), 0.0)
         self._scale = self._scales(lanes)
+        steps = min(_ROOT_STEPS, _NODE_STEPS + 10 * network.sites)
         status = np.select([network.forced_open, network.forced_closed], [OPEN, CLOSED], FREE)
-        self._nodes = [
-            Node(0.0, status.astype(np.int8), np.append(worth, lanes.price), _ROOT_STEPS)
-        ]
+        self._nodes = [Node(0.0, status.astype(np.int8), np.append(worth, lanes.price), steps)]
 
     @property
     def bound(self) -> float:
@@ -66,9 +65,14 @@ class Tree:
         return least if least < self.incumbent.to_beat else self.incumbent.cost
 
     @property
+    def exhausted(self) -> bool:
+        """Whether every site set that might beat the incumbent has been appraised."""
+        return not self._nodes or self._nodes[0].bound >= self.incumbent.to_beat
+
+    @property
     def active(self) -> bool:
         """Whether nodes are left, and memory for their children."""
-        if not self._nodes or self._nodes[0].bound >= self.incumbent.to_beat:
+        if self.exhausted:
             return False
         node = self._nodes[0]
         size = node.status.nbytes + node.multipliers.nbytes + 500
