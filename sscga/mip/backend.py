@@ -45,10 +45,13 @@ def follow(
     options = {"backend": backend, "seed": run.seed, "threads": run.threads}
     try:
         _await_start(child, run)
+        sent = run.seconds
         if child.ready:
             child.send((program, options | {"node_limit": node_limit}, run.seconds_left))
         while kind != "done" and not _must_stop(run):
-            kind, news = child.receive()
+            kind, news, spent = child.receive()
+            # Our clock stands still while a decoder compiles, but the child works on.
+            run.started -= max(0.0, sent + spent - run.seconds)
             if kind == "failed":
                 return _after_failure(best, f"The {backend} solver failed: {news}")
             if kind == "news" and news.values is not None:
@@ -71,7 +74,7 @@ def _await_start(child: Child, run: Run) -> None:
     CLOCK.pause()
     try:
         while not child.ready and not run.interrupt.is_set():
-            kind, cause = child.receive()
+            kind, cause, _ = child.receive()
             if kind == "failed":
                 raise SolverError(f"OR-Tools could not be loaded: {cause}")
             child.ready = kind == "ready"

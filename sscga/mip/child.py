@@ -16,9 +16,17 @@ from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import IO, Any, cast
+from typing import IO, Any, NamedTuple, cast
 
 _POLL_SECONDS = 0.005
+
+
+class Reply(NamedTuple):
+    """``kind`` is ready, news, done, failed or silence; ``seconds`` count from the request."""
+
+    kind: str
+    content: Any = None
+    seconds: float = 0.0
 
 
 class Child:
@@ -28,7 +36,7 @@ class Child:
         self.threads = threads
         self.ready = False
         self._folder = tempfile.mkdtemp(prefix="sscga-mip-")
-        self._replies: SimpleQueue[tuple[str, Any]] = SimpleQueue()
+        self._replies: SimpleQueue[Reply] = SimpleQueue()
         # Not multiprocessing: its daemonic workers, such as Dask's, may not have children.
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", "sscga.mip.worker", self._folder],
@@ -48,12 +56,12 @@ class Child:
             pickle.dump(request, self.requests, pickle.HIGHEST_PROTOCOL)
             self.requests.flush()
 
-    def receive(self) -> tuple[str, Any]:
-        """The next reply as (kind, content), or after a moment ``("silence", None)``."""
+    def receive(self) -> Reply:
+        """The next reply or, after a moment, silence."""
         try:
             return self._replies.get(timeout=_POLL_SECONDS)
         except Empty:
-            return "silence", None
+            return Reply("silence")
 
     def release(self) -> None:
         _IDLE[self.threads].append(self)
@@ -73,7 +81,7 @@ class Child:
         self.process.kill()
         code = self.process.wait()
         shutil.rmtree(self._folder, ignore_errors=True)
-        self._replies.put(("failed", f"its process ended with code {code}; is memory short?"))
+        self._replies.put(Reply("failed", f"its process ended with code {code}; is memory short?"))
 
 
 _LIVING: set[Child] = set()

@@ -40,7 +40,8 @@ class Program:
         self.row_low, self.row_high = np.empty(0), np.empty(0)
         self.column_blocks: list[tuple[str, tuple[int, ...]]] = []
         self.row_blocks: list[tuple[str, tuple[int, ...]]] = []
-        self._entries: list[tuple[Floats, Ints, Ints]] = [(np.empty(0), *np.empty((2, 0), int))]
+        nowhere = np.empty(0, int)
+        self._entries: list[tuple[Floats, Ints, Ints]] = [(np.empty(0), nowhere, nowhere)]
 
     def variables(self, name: str, cost: Any, *, upper: Any = 1.0, integer: bool = False) -> Ints:
         """Variables from 0 to ``upper``, shaped like ``cost``, or zero if it is not finite."""

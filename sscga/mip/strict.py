@@ -130,7 +130,7 @@ class _Search:
 
     def _raise_bound(self, bound: float) -> None:
         # A bound above a checked solution is the solver's mistake.
-        if bound > self.bound and not exceeds(bound, self.objective):
+        if bound > max(self.bound, self.problem.least_cost) and not exceeds(bound, self.objective):
             self.bound = bound
             if bound < math.inf:
                 self.report(Solution(None, bound, False))

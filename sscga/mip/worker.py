@@ -13,6 +13,7 @@ from time import monotonic
 from typing import Any
 
 from sscga.mip import native, strict
+from sscga.mip.child import Reply
 
 
 def serve(folder: Path) -> None:
@@ -21,19 +22,20 @@ def serve(folder: Path) -> None:
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     requests: SimpleQueue[Any] = SimpleQueue()
-    sending = threading.Lock()
+    sending, began = threading.Lock(), monotonic()
 
     def send(kind: str, content: object = None) -> None:
         # If the parent has gone, the listener is about to end this process.
         with sending, suppress(OSError):
-            pickle.dump((kind, content), replies)
+            pickle.dump(Reply(kind, content, monotonic() - began), replies)
             replies.flush()
 
     threading.Thread(target=_listen, args=(requests, folder), daemon=True).start()
     send("ready")
     while True:
         program, options, seconds = requests.get()
-        settings = native.Settings(**options, deadline=monotonic() + seconds, folder=folder)
+        began = monotonic()
+        settings = native.Settings(**options, deadline=began + seconds, folder=folder)
         try:
             send("done", strict.solve(program, settings, lambda news: send("news", news)))
         except Exception as error:
