@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 from platformdirs import user_cache_path
 
 from sscga.core.clock import CLOCK
@@ -19,6 +20,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, so that loops vectorise; infinities keep their meaning.
 _FAST_MATH = {"reassoc", "nsz"}
+_OPTIONS = {"error_model": "numpy", "fastmath": _FAST_MATH, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -35,19 +37,22 @@ def lean_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def inner_kernel(function: Function) -> Function:
+    """A lean kernel that only other kernels call; called from Python, it runs uncompiled.
+
+    It compiles in about half the time: it needs no code to unpack Python arguments, and no
+    second copy for a literal argument.
+    """
+    vars(function)["py_func"] = function  # The mark by which _fingerprint knows a kernel.
+    return register_jitable(_nrt=False, **_OPTIONS)(function)
+
+
 def _compile(function: Function, **options: bool) -> Function:
     folder = _cache_folder(function.__module__)
     # Numba reads this setting when it wraps a function, and has no argument for it.
     before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        compiled = numba.njit(
-            cache=folder is not None,
-            nogil=True,
-            error_model="numpy",
-            fastmath=_FAST_MATH,
-            no_cfunc_wrapper=True,
-            **options,
-        )(function)
+        compiled = numba.njit(cache=folder is not None, nogil=True, **_OPTIONS, **options)(function)
     finally:
         numba.config.CACHE_DIR = before
     return cast(Function, compiled)
