@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from sscga.core.arrays import Flags, Floats, Ints
-from sscga.search.jit import kernel
+from sscga.search.jit import kernel, lean_kernel
 from sscga.search.rng import Rng, below, uniform
 
-_CHOICES = 6
+# An ejected item goes to one of its few best bins, or else swaps.
+_ONWARD = 5
 _ROUNDING = 1e-11
 _RISE, _MOST_RISES = 2.0, 12
 _TEMPERATURE = 0.1
@@ -31,7 +32,7 @@ class Limits(NamedTuple):
 
 
 class _Packing(NamedTuple):
-    """``choices[item]`` are its best bins, and ``members[bin, :count[bin]]`` a bin's items.
+    """``choices[item, :options[item]]`` are its bins, best first; ``members`` and ``count`` the reverse.
 
     ``over`` is load less limit. The items of a ``stale`` bin may have a move that gains.
     """
@@ -40,6 +41,7 @@ class _Packing(NamedTuple):
     weight: Floats
     usage: Floats
     choices: Ints
+    options: Ints
     bin_of: Ints
     members: Ints
     count: Ints
@@ -76,7 +78,8 @@ def assign_within(
         cost,
         weight,
         limits.usage,
-        np.empty((items, min(bins, _CHOICES)), np.int64),
+        np.empty((items, bins), np.int64),
+        np.zeros(items, np.int64),
         np.empty(items, np.int64),
         np.empty((bins, items), np.int64),
         np.zeros(bins, np.int64),
@@ -114,26 +117,26 @@ def assign_within(
 @kernel
 def _list_choices(packing: _Packing, price: Floats) -> float:
     """Return the scale of costs: the mean step from an item's best bin to its next."""
-    cost, weight, choices = packing.cost, packing.weight, packing.choices
+    cost, weight, choices, options = packing.cost, packing.weight, packing.choices, packing.options
     priced = np.empty(cost.shape[1])
     regret, steps = 0.0, 0
     for item in range(len(cost)):
         for bin_ in range(len(priced)):
+            if cost[item, bin_] == np.inf:
+                continue
             priced[bin_] = cost[item, bin_] + price[-1, 0] * packing.usage[item, bin_]
             for resource in range(weight.shape[1]):
                 priced[bin_] += price[bin_, resource] * weight[item, resource]
-            slot = min(bin_, choices.shape[1])
+            slot = options[item]
             while slot > 0 and priced[bin_] < priced[choices[item, slot - 1]]:
-                if slot < choices.shape[1]:
-                    choices[item, slot] = choices[item, slot - 1]
+                choices[item, slot] = choices[item, slot - 1]
                 slot -= 1
-            if slot < choices.shape[1]:
-                choices[item, slot] = bin_
-        if len(priced) == 0 or priced[choices[item, 0]] == np.inf:
+            choices[item, slot], options[item] = bin_, options[item] + 1
+        if options[item] == 0:
             return np.inf
-        for slot in range(1, choices.shape[1]):
+        for slot in range(1, options[item]):
             step = priced[choices[item, slot]] - priced[choices[item, 0]]
-            if _ROUNDING * abs(priced[choices[item, 0]]) < step < np.inf:
+            if _ROUNDING * abs(priced[choices[item, 0]]) < step:
                 regret, steps = regret + step, steps + 1
                 break
     return regret / steps if steps else 1.0
@@ -162,9 +165,9 @@ def _start(packing: _Packing, capacity: Floats, bin_of: Ints, regret: float) -> 
     return rate
 
 
-@kernel
+@lean_kernel
 def _move(packing: _Packing, item: int, target: int) -> None:
-    _, weight, usage, _, bin_of, members, count, over, _, stale = packing
+    _, weight, usage, _, _, bin_of, members, count, over, _, stale = packing
     home = bin_of[item]
     if home >= 0:
         count[home] -= 1
@@ -182,24 +185,23 @@ def _move(packing: _Packing, item: int, target: int) -> None:
     over[-1, 0] += usage[item, target]
 
 
-@kernel
+@lean_kernel
 def _kick(rng: Rng, packing: _Packing) -> int:
     """Push a short chain of items on to other bins, and return the first."""
     first = item = below(rng, len(packing.bin_of))
     for _ in range(1 + below(rng, 3)):
-        target, options = packing.bin_of[item], 0
-        for rank in range(packing.choices.shape[1]):
-            bin_ = packing.choices[item, rank]
-            if bin_ != packing.bin_of[item] and packing.cost[item, bin_] < np.inf:
-                options += 1
-                if uniform(rng) * options**2 < 1:
-                    target = bin_
+        target, seen = packing.bin_of[item], 0
+        for rank in range(packing.options[item]):
+            if packing.choices[item, rank] != packing.bin_of[item]:
+                seen += 1
+                if uniform(rng) * seen**2 < 1:
+                    target = packing.choices[item, rank]
         _move(packing, item, target)
         item = packing.members[target, below(rng, packing.count[target])]
     return first
 
 
-@kernel
+@lean_kernel
 def _settle(
     rng: Rng, packing: _Packing, price: Floats, rate: Floats, pinned: int, ceiling: float, work: int
 ) -> tuple[float, int]:
@@ -240,13 +242,13 @@ def _settle(
     return np.inf, work
 
 
-@kernel
+@lean_kernel
 def _improve_bin(packing: _Packing, home: int, pinned: int) -> int:
     """Make the best move of each item in a bin, if it gains. Return the work done.
 
     Gains are added up one step of the move at a time, and a move is dropped once they fall short.
     """
-    cost, weight, usage, choices, _, members, count, over, penalty, _ = packing
+    cost, weight, usage, choices, options, _, members, count, over, penalty, _ = packing
     resources, toll, work = weight.shape[1], penalty[-1, 0], 0
     for slot in range(count[home] - 1, -1, -1):
         item = members[home, slot]
@@ -254,8 +256,8 @@ def _improve_bin(packing: _Packing, home: int, pinned: int) -> int:
         for r in range(resources):
             freed += penalty[home, r] * min(max(over[home, r], 0.0), weight[item, r])
         best, best_target, best_other, best_onward = _ROUNDING * abs(freed), -1, -1, -1
-        work += len(count) + 4
-        for target in range(len(count)):
+        work += options[item] + 4
+        for target in choices[item, : options[item]]:
             gain = freed - cost[item, target]
             if gain <= best or target == home or item == pinned:
                 continue
@@ -275,10 +277,8 @@ def _improve_bin(packing: _Packing, home: int, pinned: int) -> int:
                 for r in range(resources):
                     after = over[target, r] + weight[item, r] - weight[other, r]
                     ejected -= penalty[target, r] * (max(after, 0.0) - max(over[target, r], 0.0))
-                for rank in range(choices.shape[1]):
-                    onward = choices[other, rank]
-                    if cost[other, onward] == np.inf or other == pinned:
-                        break
+                for rank in range(min(options[other], _ONWARD + 1) * (other != pinned)):
+                    onward = choices[other, rank] if rank < _ONWARD else home
                     chained = ejected - cost[other, onward]
                     if chained <= best or onward == target:
                         continue

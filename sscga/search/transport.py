@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sscga.core.arrays import Flags, Floats, Ints
-from sscga.search.jit import kernel
+from sscga.search.jit import kernel, lean_kernel
 
 # A source this close to its capacity, relative to it, is exactly full.
 _ROUNDING = 1e-11
@@ -38,18 +38,26 @@ class _Paths(NamedTuple):
     parent: Ints
     via: Ints
     settled: Flags
+    allowed: Floats  # its one entry is how many more paths may be sought
 
 
 @kernel
 def transport(
-    cost: Floats, demand: Floats, capacity: Floats, price: Floats, flow: Floats, cutoff: float
+    cost: Floats,
+    demand: Floats,
+    capacity: Floats,
+    price: Floats,
+    flow: Floats,
+    cutoff: float,
+    most_paths: float = np.inf,
 ) -> float:
     """Fill ``flow[sink, source]`` at least ``cost[sink, source]`` a unit, and return the total.
 
     An infinite cost forbids a lane. ``price`` holds the duals of the capacities: any guess on
     entry (zeros will do), the optimal ones on return. A source without capacity is ignored and
     keeps its price. The total is infinite if demand cannot be met, or as soon as it is known to
-    exceed ``cutoff``.
+    exceed ``cutoff``. It is NaN if ``most_paths`` were too few; the prices then let another call
+    carry on.
     """
     sinks, sources = cost.shape
     market = _Market(
@@ -66,19 +74,19 @@ def transport(
         np.empty(sources, np.int64),
         np.empty(sources, np.int64),
         np.empty(sources, np.bool_),
+        np.empty(1),
     )
+    paths.allowed[0] = most_paths
     for source in range(sources):
         price[source] = max(price[source], 0.0) if capacity[source] < np.inf else 0.0
         for other in range(sources):
             market.extra[source, other] = np.inf
     total = 0.0
     for sink in range(sinks):
-        least, chosen = np.inf, -1
         for source in range(sources):
             flow[sink, source] = 0.0
-            if cost[sink, source] + price[source] < least and capacity[source] > 0:
-                least, chosen = cost[sink, source] + price[source], source
         if demand[sink] > 0:
+            chosen = _cheapest(market, capacity, price, sink)
             if chosen < 0:
                 return np.inf
             _add(market, sink, chosen, demand[sink])
@@ -87,15 +95,28 @@ def transport(
             crowded = market.load[chosen] > 2 * capacity[chosen]
             if crowded:
                 total = _balance(market, paths, capacity, price, chosen, crowded, total, np.inf)
-        if total == np.inf:
-            return np.inf
+        if not total < np.inf:
+            return total
     for turn in range(2 * sources):
         shedding = turn < sources
         total = _balance(market, paths, capacity, price, turn % sources, shedding, total, cutoff)
-    return total if total <= cutoff else np.inf
+    return np.inf if total > cutoff else total
 
 
-@kernel
+@lean_kernel
+def _cheapest(market: _Market, capacity: Floats, price: Floats, sink: int) -> int:
+    """Among sources that tie, one with room saves a path later."""
+    least, chosen = np.inf, -1
+    for source in range(len(price)):
+        offer = market.cost[sink, source] + price[source]
+        if market.load[source] >= capacity[source]:
+            offer += 1e-14 * abs(offer) + 1e-300
+        if offer < least and capacity[source] > 0:
+            least, chosen = offer, source
+    return chosen
+
+
+@lean_kernel
 def _balance(
     market: _Market,
     paths: _Paths,
@@ -114,6 +135,9 @@ def _balance(
             break
         if total + _overload_value(load, capacity, price) > cutoff:
             return np.inf
+        paths.allowed[0] -= 1
+        if paths.allowed[0] < 0:
+            return np.nan
         end = _shortest_path(market, paths, capacity, price, root, shedding)
         if end < 0:
             return np.inf
@@ -122,7 +146,7 @@ def _balance(
     return total
 
 
-@kernel
+@lean_kernel
 def _overload_value(load: Floats, capacity: Floats, price: Floats) -> float:
     """What to add to the cost of the present flows to get a lower bound."""
     value = 0.0
@@ -132,7 +156,7 @@ def _overload_value(load: Floats, capacity: Floats, price: Floats) -> float:
     return value
 
 
-@kernel
+@lean_kernel
 def _shortest_path(
     market: _Market, paths: _Paths, capacity: Floats, price: Floats, root: int, shedding: bool
 ) -> int:
@@ -142,7 +166,7 @@ def _shortest_path(
     whose price falls to zero first.
     """
     load, extra, mover = market.load, market.extra, market.mover
-    distance, parent, via, settled = paths
+    distance, parent, via, settled, _ = paths
     for source in range(len(price)):
         distance[source], settled[source] = np.inf, capacity[source] <= 0
     distance[root], parent[root] = 0.0, -1
@@ -176,7 +200,7 @@ def _shortest_path(
     return end
 
 
-@kernel
+@lean_kernel
 def _push(market: _Market, paths: _Paths, end: int, shedding: bool, amount: float) -> float:
     """Move as much of ``amount`` as the path allows, and return the change in cost."""
     parent, via, node = paths.parent, paths.via, end
@@ -194,7 +218,7 @@ def _push(market: _Market, paths: _Paths, end: int, shedding: bool, amount: floa
     return change
 
 
-@kernel
+@lean_kernel
 def _add(market: _Market, sink: int, source: int, amount: float) -> None:
     cost, flow, load, buyers, count, extra, mover = market
     if flow[sink, source] == 0:
@@ -208,7 +232,7 @@ def _add(market: _Market, sink: int, source: int, amount: float) -> None:
     load[source] += amount
 
 
-@kernel
+@lean_kernel
 def _take(market: _Market, sink: int, source: int, amount: float) -> None:
     cost, flow, load, buyers, count, extra, mover = market
     load[source] -= amount

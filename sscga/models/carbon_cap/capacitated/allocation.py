@@ -12,7 +12,7 @@ from sscga.models.carbon_cap.capacitated.problem import Problem, Solution, Steps
 from sscga.search.jit import kernel
 from sscga.search.transport import transport
 
-_WORK_PER_CALL, _WORK_PER_LANE = 20_000, 15
+_WORK_PER_CALL, _WORK_PER_LANE, _PATH_WORK_PER_CALL = 40_000.0, 6, 6e6
 _MOST_PRICES_TRIED = 60
 
 
@@ -44,12 +44,10 @@ def allocate(
     Emissions are priced, until one allocation over the cap and one within it tie. A blend of the
     two then meets the cap exactly.
     """
-    work = _WORK_PER_CALL + _WORK_PER_LANE * len(problem.demand) * np.count_nonzero(is_open)
     dirty = clean = None
     price, tie = guess.emission, np.inf
     for attempt in range(_MOST_PRICES_TRIED):
-        found = _at_price(problem, is_open, Prices(guess.capacity, price), cutoff)
-        yield float(work)
+        found = yield from _at_price(problem, is_open, Prices(guess.capacity, price), cutoff)
         if found is None or (price == np.inf and found.emission > problem.allowance):
             return None
         if found.emission > problem.allowance:
@@ -84,20 +82,28 @@ def split_sourced(problem: Problem, allocation: Allocation) -> Solution:
     )
 
 
-def _at_price(problem: Problem, is_open: Flags, guess: Prices, cutoff: float) -> Allocation | None:
-    """The best allocation when emissions cost ``guess.emission``; the cleanest if that is infinite."""
+def _at_price(
+    problem: Problem, is_open: Flags, guess: Prices, cutoff: float
+) -> Steps[Allocation | None]:
+    """The best allocation at the guessed price of emissions; the cleanest if that is infinite."""
     sites, price = np.flatnonzero(is_open), guess.emission
     share, duals = np.empty((len(problem.demand), len(sites))), guess.capacity[sites]
     if price == np.inf:
-        cost, emission = _ship(problem, sites, 0.0, 1.0, np.zeros(len(sites)), share, np.inf)
+        weights, duals, cutoff = (0.0, 1.0), np.zeros(len(sites)), np.inf
     else:
-        cutoff += price * problem.allowance
-        cost, emission = _ship(problem, sites, 1.0, price, duals, share, cutoff)
-    if cost == np.inf:
+        weights, cutoff = (1.0, price), cutoff + price * problem.allowance
+    per_call = _WORK_PER_CALL + _WORK_PER_LANE * share.size + 8 * len(share) ** 1.5
+    per_path = 500 + len(sites) ** 2 + 10 * len(share) / len(sites)
+    paths = max(_PATH_WORK_PER_CALL, per_call) / per_path
+    while np.isnan(totals := _ship(problem, sites, *weights, duals, share, cutoff, paths)).any():
+        yield per_call + paths * per_path
+        paths *= 1.2
+    yield per_call
+    if totals[0] == np.inf:
         return None
     prices = Prices(guess.capacity.copy(), price)
     prices.capacity[sites] = duals
-    return Allocation(cost, emission, is_open, share, prices)
+    return Allocation(*totals, is_open, share, prices)
 
 
 @kernel
@@ -109,6 +115,7 @@ def _ship(
     duals: Floats,
     share: Floats,
     cutoff: float,
+    most_paths: float,
 ) -> tuple[float, float]:
     """Fill ``share`` at the least weighted sum of cost and emissions, and return those two."""
     demand, lane_cost, lane_emission = problem.demand, problem.cost, problem.emission
@@ -124,8 +131,9 @@ def _ship(
             weighed = per_cost * whole + per_emission * lane_emission[site, customer]
             unit[customer, column] = weighed / demand[customer] if whole < np.inf else np.inf
     cutoff -= cost + per_emission * emission
-    if transport(unit, demand, capacity, duals, share, cutoff) == np.inf:
-        return np.inf, np.inf
+    total = transport(unit, demand, capacity, duals, share, cutoff, most_paths)
+    if not total < np.inf:
+        return total, total
     for customer in range(len(demand)):
         cheapest = 0
         for column in range(len(sites)):

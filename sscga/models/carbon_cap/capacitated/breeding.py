@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from sscga.core.arrays import Flags, Floats, Ints
-from sscga.models.carbon_cap.capacitated.problem import LEEWAY, Problem
+from sscga.core.arrays import Flags, Ints
+from sscga.models.carbon_cap.capacitated.problem import LEEWAY, Problem, per_capacity
 
 
 def founder(problem: Problem, rng: np.random.Generator) -> Flags:
-    """Random sites, favouring those whose capacity is cheap."""
-    dearness = _per_unit(problem, problem.fixed_cost + problem.fixed_cost.mean() / 4)
+    """The sites that are free to open, and random others, favouring cheap capacity."""
+    dearness = per_capacity(problem, problem.fixed_cost + problem.fixed_cost.mean() / 4)
     order = np.lexsort((rng.random(len(dearness)), dearness * rng.uniform(1, 2, len(dearness))))
-    return completed(problem, problem.forced_open, order)
+    return completed(problem, problem.fixed_cost + problem.fixed_emission == 0, order)
 
 
 def cross(problem: Problem, mother: Flags, father: Flags, rng: np.random.Generator) -> Flags:
@@ -30,6 +30,13 @@ def mutate(problem: Problem, parent: Flags, rng: np.random.Generator) -> Flags:
     child[order[parent[order]][: rng.integers(1, 4)]] = False
     child[order[~parent[order]][: rng.integers(0, 2)]] = True
     return completed(problem, child, _last(order, parent))
+
+
+def widened(problem: Problem, is_open: Flags, extra: int, rng: np.random.Generator) -> Flags:
+    """Open ``extra`` random sites, in place of the smallest if no more may open."""
+    wider = is_open.copy()
+    wider[rng.permutation(np.flatnonzero(~is_open & ~problem.forced_closed))[:extra]] = True
+    return completed(problem, wider, np.argsort(-problem.capacity, kind="stable"))
 
 
 def completed(problem: Problem, is_open: Flags, order: Ints) -> Flags:
@@ -54,13 +61,9 @@ def completed(problem: Problem, is_open: Flags, order: Ints) -> Flags:
 def _around_a_customer(problem: Problem, rng: np.random.Generator) -> Ints:
     """The sites, roughly by what it costs to serve a random customer from them."""
     customer = rng.integers(len(problem.demand))
-    rent = problem.demand[customer] * _per_unit(problem, problem.fixed_cost)
+    rent = problem.demand[customer] * per_capacity(problem, problem.fixed_cost)
     noise = rng.uniform(1, 1.5, len(rent))
     return np.lexsort((noise, (problem.cost[:, customer] + rng.random() * rent) * noise))
-
-
-def _per_unit(problem: Problem, amount: Floats) -> Floats:
-    return amount / np.maximum(problem.capacity, 1e-9 * problem.capacity.max())
 
 
 def _last(order: Ints, demoted: Flags) -> Ints:

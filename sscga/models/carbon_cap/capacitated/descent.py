@@ -13,10 +13,12 @@ from sscga.models.carbon_cap.capacitated.allocation import (
     allocate,
     split_sourced,
 )
-from sscga.models.carbon_cap.capacitated.moves import neighbours
+from sscga.models.carbon_cap.capacitated.moves import promising_moves
 from sscga.models.carbon_cap.capacitated.problem import Incumbent, Problem, Steps, admissible
 
 TRIES = 20
+_LANES_PER_DESCENT = 2_000_000
+_BETTER = 1 - 1e-10
 _MOST_REMEMBERED = 200_000
 
 
@@ -34,13 +36,14 @@ class Descent:
 
     def __init__(self, problem: Problem, incumbent: Incumbent) -> None:
         self.problem, self.incumbent = problem, incumbent
+        self.best: Allocation | None = None
         self.leads: list[Lead] = []
         self._floors: dict[bytes, float] = {}
         self._explored: set[bytes] = set()
 
     def judge(self, is_open: Flags, guess: Prices, cutoff: float) -> Steps[Allocation | None]:
         """The allocation to these sites, if it costs less than ``cutoff``."""
-        key, to_beat = name_of(is_open), self.incumbent.to_beat
+        key, to_beat = _name(is_open), self.incumbent.to_beat
         if self._floors.get(key, -np.inf) >= cutoff or not admissible(self.problem, is_open):
             return None
         if len(self._floors) > _MOST_REMEMBERED:
@@ -50,6 +53,8 @@ class Descent:
         reach = max(cutoff, to_beat) if is_new and to_beat < np.inf else cutoff
         found = yield from allocate(self.problem, is_open, guess, reach)
         self._floors[key] = found.cost if found else reach
+        if found and (self.best is None or found.cost < self.best.cost):
+            self.best = found
         if found and found.cost < to_beat:
             if self.problem.split:
                 self.incumbent.offer(split_sourced(self.problem, found))
@@ -57,33 +62,45 @@ class Descent:
                 heapq.heappush(self.leads, Lead(found.cost, is_open, found.prices))
         return found if found and found.cost < cutoff else None
 
-    def improve(self, start: Flags, guess: Prices) -> Steps[Allocation | None]:
-        """Make a start feasible and descend from it; None if that fails or is a known path."""
-        here = yield from self.judge(start, guess, np.inf)
-        here = here or (yield from self._repair(start, guess))
-        while here and (key := name_of(here.is_open)) not in self._explored:
-            self._explored.add(key)
-            better = yield from self._step(here)
-            if better is None:
-                return here
-            here = better
-        return None
-
-    def _step(self, here: Allocation) -> Steps[Allocation | None]:
-        cutoff = here.cost * (1 - 1e-10)
-        for _, is_open, guess in (yield from neighbours(self.problem, here, cutoff, TRIES)):
-            if better := (yield from self.judge(is_open, guess, cutoff)):
-                return better
-        return None
-
-    def _repair(self, start: Flags, guess: Prices) -> Steps[Allocation | None]:
+    def feasible(self, start: Flags, guess: Prices) -> Steps[Allocation | None]:
         """Descend on emissions and barred lanes until the sites can serve everyone within the cap."""
-        no_prices = Prices(np.zeros(len(start)), 0.0)
-        here = yield from self._mender.judge(start, no_prices, np.inf)
-        while here and (here := (yield from self._mender._step(here))):
-            if feasible := (yield from self.judge(here.is_open, guess, np.inf)):
-                return feasible
-        return None
+        if found := (yield from self.judge(start, guess, np.inf)):
+            return found
+        here = yield from self._mender.judge(start, Prices(np.zeros(len(start)), 0.0), np.inf)
+        made = 1
+        while here and made and not found:
+            here, made = yield from self._mender._step(here, 3)
+            found = yield from self.judge(here.is_open, guess, np.inf)
+        return found
+
+    def improve(self, here: Allocation) -> Steps[Allocation | None]:
+        """The local optimum below, or None if the way there joins one taken before.
+
+        On a large instance it stops after a few moves, lest a poor start hold up better ones.
+        """
+        moves_left = 3 + _LANES_PER_DESCENT // here.share.size
+        while moves_left > 0:
+            if self.has_explored(here):
+                return None
+            here, made = yield from self._step(here, moves_left)
+            moves_left = moves_left - made if made else 0
+        return here
+
+    def has_explored(self, allocation: Allocation) -> bool:
+        return _name(allocation.is_open) in self._explored
+
+    def _step(self, here: Allocation, most: int) -> Steps[tuple[Allocation, int]]:
+        """Make a move that gains, then others from the same list while they do too; count them."""
+        self._explored.add(_name(here.is_open))
+        made, tries = 0, TRIES
+        for move in (yield from promising_moves(self.problem, here, here.cost * _BETTER, 10 * TRIES)):
+            if not move.applies_to(here.is_open):
+                continue
+            better = yield from self.judge(*move.made_from(here), here.cost * _BETTER)
+            here, made, tries = (better, made + 1, 2) if better else (here, made, tries - 1)
+            if tries == 0 or made == most:
+                break
+        return here, made
 
     @cached_property
     def _mender(self) -> "Descent":
@@ -98,5 +115,5 @@ class Descent:
         return Descent(twin, Incumbent(0.0, to_beat=-np.inf))
 
 
-def name_of(is_open: Flags) -> bytes:
+def _name(is_open: Flags) -> bytes:
     return np.packbits(is_open).tobytes()

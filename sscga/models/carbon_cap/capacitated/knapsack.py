@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sscga.core.arrays import Floats, Ints
-from sscga.search.jit import kernel
+from sscga.search.jit import lean_kernel
 
 _MOST_STATES, _MOST_CHANGES = 128, 62
 
@@ -30,7 +30,7 @@ def new_knapsack(most_items: int) -> Knapsack:
     return Knapsack(gain, weight, taken, keys, order, state_weight, state_gain, changes)
 
 
-@kernel
+@lean_kernel
 def fill_divisible(sack: Knapsack, count: int, room: float) -> tuple[float, float]:
     """The greatest gain, and the rate: the gain per weight of the item that is cut, or zero."""
     gain, weight, taken, ratio, order = sack.gain, sack.weight, sack.taken, sack.keys, sack.order
@@ -70,7 +70,7 @@ def fill_divisible(sack: Knapsack, count: int, room: float) -> tuple[float, floa
     return total, rate
 
 
-@kernel
+@lean_kernel
 def round_to_whole(sack: Knapsack, count: int, room: float, rate: float) -> float:
     """Follow ``fill_divisible`` with whole items, and return a floor under the gain lost by that.
 

@@ -8,15 +8,30 @@ from sscga.core.arrays import Flags, Floats, Ints
 from sscga.models.carbon_cap.capacitated.allocation import Allocation, Prices
 from sscga.models.carbon_cap.capacitated.knapsack import Knapsack, fill_divisible, new_knapsack
 from sscga.models.carbon_cap.capacitated.problem import LEEWAY, Problem, Steps
-from sscga.search.jit import kernel
+from sscga.search.jit import kernel, lean_kernel
 
 _LANES_PER_CALL = 1_000_000
 
 
-class Neighbour(NamedTuple):
-    floor: float
-    is_open: Flags
-    guess: Prices
+class Move(NamedTuple):
+    """Either site may be -1. ``rate`` is a guess at the price of the entering one's capacity."""
+
+    leaving: int
+    entering: int
+    rate: float
+
+    def applies_to(self, is_open: Flags) -> bool:
+        return (self.leaving < 0 or is_open[self.leaving]) and (
+            self.entering < 0 or not is_open[self.entering]
+        )
+
+    def made_from(self, here: Allocation) -> tuple[Flags, Prices]:
+        is_open, guess = here.is_open.copy(), here.prices.capacity.copy()
+        if self.leaving >= 0:
+            is_open[self.leaving] = False
+        if self.entering >= 0:
+            is_open[self.entering], guess[self.entering] = True, self.rate
+        return is_open, Prices(guess, here.prices.emission)
 
 
 class _Offers(NamedTuple):
@@ -27,10 +42,10 @@ class _Offers(NamedTuple):
     second: Floats
 
 
-def neighbours(
+def promising_moves(
     problem: Problem, here: Allocation, cutoff: float, most: int
-) -> Steps[list[Neighbour]]:
-    """The most promising sets one move away that might cost less than ``cutoff``, best first."""
+) -> Steps[list[Move]]:
+    """The moves that might bring the cost below ``cutoff``, lowest floor first."""
     sites, customers = problem.cost.shape
     opened = np.flatnonzero(here.is_open)
     offers = _Offers(np.zeros(customers, np.int64), np.empty(customers), np.empty(customers))
@@ -49,17 +64,12 @@ def neighbours(
         yield _savings(problem, entering, here.prices.emission, offers, allowed, sack, change, rate)
     floor = np.where(allowed, here.cost + change + fixed + closing[:, None], np.inf).ravel()
 
-    found = []
     promising = np.flatnonzero(floor < cutoff)
-    for move in promising[floor[promising].argsort(kind="stable")[:most]]:
-        row, site = divmod(move, sites + 1)
-        is_open, guess = here.is_open.copy(), here.prices.capacity.copy()
-        is_open[opened[row : row + 1]] = False
-        if site < sites:
-            is_open[site], guess[site] = True, rate[row, site]
-        found.append(Neighbour(floor[move], is_open, Prices(guess, here.prices.emission)))
-    yield 100_000.0 + 10 * floor.size + 3_000 * len(found)
-    return found
+    best = promising[floor[promising].argsort(kind="stable")[:most]]
+    row, column = np.divmod(best, sites + 1)
+    closed, entering = np.append(opened, -1)[row], np.where(column < sites, column, -1)
+    yield 150_000.0 + 10 * floor.size + 20 * customers
+    return list(map(Move, closed.tolist(), entering.tolist(), rate[row, column].tolist()))
 
 
 def _allowed(problem: Problem, is_open: Flags, added_capacity: Floats) -> Flags:
@@ -76,7 +86,7 @@ def _allowed(problem: Problem, is_open: Flags, added_capacity: Floats) -> Flags:
     return allowed
 
 
-@kernel
+@lean_kernel
 def _rank_offers(
     problem: Problem, opened: Ints, prices: Prices, stranded: float, offers: _Offers
 ) -> None:

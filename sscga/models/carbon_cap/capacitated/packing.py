@@ -2,44 +2,43 @@
 
 import numpy as np
 
-from sscga.core.arrays import Ints
-from sscga.models.carbon_cap.capacitated.allocation import Allocation
+from sscga.core.arrays import Flags, Floats, Ints
+from sscga.models.carbon_cap.capacitated.allocation import Allocation, allocate
 from sscga.models.carbon_cap.capacitated.problem import Problem, Solution, Steps, single_sourced
 from sscga.search.assignment import Limits, assign_within
-from sscga.search.rng import Rng
+from sscga.search.rng import new_rng
 
-_MOVES_PER_CALL = 4_000_000
-_WORK_PER_MOVE = 2.0
+_MOVES_PER_CALL = 3_000_000
+_WORK_PER_MOVE = 3.0
+BREADTH = 6.0
+MARGIN = 0.5
 
 
 def pack(
     problem: Problem,
     allocation: Allocation,
     start: Ints | None,
-    breadth: float,
     effort: float,
-    rng: Rng,
+    rng: np.random.Generator,
 ) -> Steps[Solution | None]:
     """Give each customer one of the allocation's sites, beginning with its ``start`` if open.
 
-    Nearly every customer has a clear best site at the allocation's prices. Only the lanes that
-    come closest to it are searched: ``breadth`` of them a site, with ``effort`` moves a lane.
+    The search prices ``effort`` moves for each lane in doubt.
     """
     sites, prices = np.flatnonzero(allocation.is_open), allocation.prices
     demand, customers = problem.demand, np.arange(len(problem.demand))
-    cost, emission = problem.cost[sites].T, problem.emission[sites].T
-    column = allocation.share.argmax(axis=1)
-    if start is not None:
+    if start is None:
+        column = yield from _rounded(problem, allocation, rng)
+    else:
         kept = allocation.is_open[start] & (problem.cost[start, customers] < np.inf)
-        column[kept] = np.searchsorted(sites, start[kept])
-
-    reduced = cost + prices.emission * emission + demand[:, None] * prices.capacity[sites]
-    reduced -= reduced.min(axis=1, keepdims=True)
-    lanes = min(len(demand) + int(breadth * len(sites)), reduced.size - 1)
-    searched = (reduced <= np.partition(reduced, lanes, axis=None)[lanes]) & (cost < np.inf)
+        column = np.where(kept, sites.searchsorted(start), allocation.share.argmax(axis=1))
+    cost, emission = problem.cost[sites].T, problem.emission[sites].T
+    searched = _in_doubt(
+        cost + prices.emission * emission + np.outer(demand, prices.capacity[sites]), rng
+    )
     searched[customers, column] = True
     movable = searched.sum(axis=1) > 1
-    yield 100_000.0 + 20 * reduced.size
+    yield 150_000.0 + 25 * cost.size
 
     limit, price = np.empty((2, len(sites) + 1, 1))
     limit[:-1, 0] = problem.capacity[sites] - np.bincount(column, demand * ~movable, len(sites))
@@ -49,10 +48,36 @@ def pack(
     limits = Limits(limit, price, np.ascontiguousarray(emission[movable]))
     core = np.ascontiguousarray(np.where(searched[movable], cost[movable], np.inf))
     chosen, weight = column[movable], demand[movable, None]
-    moves = int(effort * (lanes - len(demand) + 1 + len(chosen)))
+    moves, stream = int(effort * np.count_nonzero(core < np.inf)), new_rng(int(rng.integers(2**62)))
     for done in range(0, moves, _MOVES_PER_CALL):
         work = min(moves - done, _MOVES_PER_CALL)
-        assign_within(rng, core, weight, limits, chosen, work)
+        assign_within(stream, core, weight, limits, chosen, work)
         yield _WORK_PER_MOVE * work
     column[movable] = chosen
     return single_sourced(problem, allocation.is_open, sites[column])
+
+
+def _rounded(problem: Problem, allocation: Allocation, rng: np.random.Generator) -> Steps[Ints]:
+    """Round an allocation that leaves a margin at each site.
+
+    Without one, an overload may have to cross a long chain of full sites before it finds room.
+    """
+    capacity, is_open = problem.capacity, allocation.is_open
+    spare = (capacity @ is_open - problem.demand.sum()) / np.count_nonzero(is_open)
+    margin = min(0.99 * spare, MARGIN * rng.random() * problem.demand.max())
+    cautious = problem._replace(capacity=np.maximum(capacity - margin, 0.0))
+    found = yield from allocate(cautious, is_open, allocation.prices, np.inf)
+    return (found or allocation).share.argmax(axis=1)
+
+
+def _in_doubt(priced: Floats, rng: np.random.Generator) -> Flags:
+    """Most customers have one clear best site. These are the lanes that come closest to theirs.
+
+    Usually a few for each site will do, and now and then many more are taken.
+    """
+    customers, sites = priced.shape
+    least = priced.min(axis=1, keepdims=True)
+    reduced = priced - least + 1e-9 * (least.mean() or 1.0) * rng.random(priced.shape)
+    breadth = BREADTH / rng.uniform(0.01, 1) ** 0.7
+    lanes = min(customers + int(breadth * sites), priced.size - 1)
+    return (reduced <= np.partition(reduced, lanes, axis=None)[lanes]) & (reduced < np.inf)

@@ -16,6 +16,8 @@ LEEWAY = 1 + TOLERANCE / 10
 Result = TypeVar("Result")
 # A computation that pauses often to yield its work: nanoseconds, as estimated from counts.
 Steps: TypeAlias = Generator[float, None, Result]
+# Open sites worth a look, with a site for each customer if that is known.
+Hint: TypeAlias = tuple[Flags, Ints | None]
 
 
 class Problem(NamedTuple):
@@ -65,6 +67,10 @@ def as_problem(network: Network) -> Problem:
         int(network.max_open),
         bool(network.split),
     )
+
+
+def per_capacity(problem: Problem, amount: Floats) -> Floats:
+    return amount / np.maximum(problem.capacity, 1e-9 * problem.demand.sum())
 
 
 def admissible(problem: Problem, is_open: Flags) -> bool:

@@ -10,12 +10,14 @@ import numpy as np
 
 from sscga.core.arrays import Flags, Floats, Ints
 from sscga.models.carbon_cap.capacitated.knapsack import Knapsack, fill_divisible, round_to_whole
-from sscga.search.jit import kernel
+from sscga.search.jit import kernel, lean_kernel
 from sscga.search.sorting import ranking
 from sscga.search.volume import BLEND, BOUND, Dual, ascend, stalled
 
 # What a node of the tree has decided about a site.
 CLOSED, OPEN, FREE = range(3)
+# The ascent aims a little above the value that would prune, or it would never get there.
+_BEYOND = 1e-4
 
 
 class Lanes(NamedTuple):
@@ -65,14 +67,13 @@ class Relaxation(NamedTuple):
     whole: bool
 
 
-@kernel
+@lean_kernel
 def tighten(
     problem: Relaxation,
     relaxed: Relaxed,
     sack: Knapsack,
     dual: Dual,
     to_beat: float,
-    aim: float,
     steps: int,
 ) -> tuple[bool, float]:
     """Take steps of the ascent. Tell whether more could help, and the work done."""
@@ -80,7 +81,9 @@ def tighten(
     share, chosen, work = relaxed.share, relaxed.chosen, 0.0
     for _ in range(steps):
         value, listed = relax(problem, relaxed, sack, dual.trial)
-        work += 2 * len(share) + 30 * listed + 10 * len(dual.trial) + 30 * len(chosen)
+        work += len(share) + 25 * listed + 10 * len(dual.trial) + 30 * len(chosen)
+        best = max(value, dual.state[BOUND])
+        aim = min(to_beat * (1 + _BEYOND), 1.1 * best if best > 0 else np.inf)
         ascend(dual, value, relaxed.violation, aim)
         blend = dual.state[BLEND]
         for site in range(len(chosen)):
@@ -92,7 +95,7 @@ def tighten(
     return True, work
 
 
-@kernel
+@lean_kernel
 def relax(
     problem: Relaxation, relaxed: Relaxed, sack: Knapsack, multipliers: Floats
 ) -> tuple[float, int]:
@@ -115,7 +118,7 @@ def relax(
     return bound, listed
 
 
-@kernel
+@lean_kernel
 def _fill_sites(problem: Relaxation, relaxed: Relaxed, sack: Knapsack, multipliers: Floats) -> int:
     start, customer, cost, emission, demand = problem.lanes
     gain, weight, taken, share, listed = (
@@ -148,7 +151,7 @@ def _fill_sites(problem: Relaxation, relaxed: Relaxed, sack: Knapsack, multiplie
     return total
 
 
-@kernel
+@lean_kernel
 def _choose_sites(sites: Sites, relaxed: Relaxed, sack: Knapsack) -> float:
     """The least total value of sites that hold all demand or, if higher, that are the right number.
 
@@ -200,7 +203,7 @@ def _choose_by_count(sites: Sites, value: Floats, chosen: Flags, to_beat: float)
     return max(total, to_beat)
 
 
-@kernel
+@lean_kernel
 def probe(sites: Sites, relaxed: Relaxed, sack: Knapsack, rise: Floats) -> None:
     """Fill ``rise[choice, site]``: what the last bound gains if a site is CLOSED, or OPEN."""
     status, before = sites.status, _choose_sites(sites, relaxed, sack)

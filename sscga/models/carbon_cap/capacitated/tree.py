@@ -7,11 +7,11 @@ import numpy as np
 
 from sscga.core.arrays import Flags, Floats, Ints
 from sscga.models.carbon_cap.capacitated.allocation import (
-    Allocation,
     Prices,
     allocate,
     split_sourced,
 )
+from sscga.models.carbon_cap.capacitated.breeding import completed
 from sscga.models.carbon_cap.capacitated.knapsack import new_knapsack
 from sscga.models.carbon_cap.capacitated.node import (
     Remainder,
@@ -21,10 +21,12 @@ from sscga.models.carbon_cap.capacitated.node import (
     rounded,
 )
 from sscga.models.carbon_cap.capacitated.problem import (
+    Hint,
     Incumbent,
     Problem,
     Steps,
     admissible,
+    per_capacity,
     single_sourced,
 )
 from sscga.models.carbon_cap.capacitated.relaxation import (
@@ -40,7 +42,8 @@ from sscga.search.volume import BOUND, STEP, Dual, new_dual
 
 ROOT_STEPS, NODE_STEPS = 1000, 60
 NSTEP, AIM, DOUBT, LSCALE = 0.1, 1e-4, 0.05, 1.0
-_STEPS_PER_HINT = 50
+_FIRST_HINT = 60
+RSTEP = 0.1
 _LANES_PER_CALL = 1_500_000
 _MOST_BYTES = 200e6
 
@@ -59,21 +62,20 @@ class Node:
 class Tree:
     """``hints`` collects open sites, each with a site for every customer, that look promising."""
 
-    def __init__(self, problem: Problem, incumbent: Incumbent, guide: Allocation | None) -> None:
+    def __init__(self, problem: Problem, incumbent: Incumbent) -> None:
         self.problem, self.incumbent = problem, incumbent
         self.solved = 0
-        self.hints: list[tuple[Flags, Ints | None]] = []
+        self.hints: list[Hint] = []
         usable = problem.cost < np.inf
         dearest = problem.fixed_cost.sum() + problem.cost.max(0, where=usable, initial=0.0).sum()
         self._impossible = 2 * dearest or 1.0
         self._sack = new_knapsack(max(usable.shape))
-        multipliers, self._usual, self._scale = _starting_point(problem, guide)
+        multipliers, self._usual, self._scale = _starting_point(problem)
         self._low = np.append(np.full(len(self._usual), -np.inf), 0.0)
         status = np.select([problem.forced_open, problem.forced_closed], [OPEN, CLOSED], FREE)
         self._nodes = [Node(0.0, 0, status.astype(np.int8), np.packbits(usable), multipliers)]
         self._current: Node | None = None
         self._most_nodes = _MOST_BYTES / (usable.size / 8 + multipliers.nbytes + 1000)
-        self.active = True
 
     @property
     def bound(self) -> float:
@@ -93,7 +95,6 @@ class Tree:
             yield from self._solve(self._current)
             self._current = None
             self.solved += 1
-        self.active = False
 
     def _solve(self, node: Node) -> Steps[None]:
         problem = self.problem
@@ -135,18 +136,17 @@ class Tree:
 
     def _ascend(self, node: Node, left: Remainder, relaxed: Relaxed) -> Steps[Dual]:
         dual = new_dual(node.multipliers, self._low, scale=self._scale)
-        dual.state[STEP] = NSTEP
-        stride = min(
-            _STEPS_PER_HINT if node.height == 0 else NODE_STEPS,
-            1 + _LANES_PER_CALL // (1 + len(left.site)),
-        )
+        dual.state[STEP] = NSTEP if node.height else RSTEP
+        stride = min(NODE_STEPS, 1 + _LANES_PER_CALL // (1 + len(left.site)))
+        hint_at = _FIRST_HINT
         for done in range(0, NODE_STEPS if node.height else ROOT_STEPS, stride):
-            to_beat = self._to_beat
-            aim = min(to_beat * (1 + AIM), 1.2 * node.bound or np.inf)
-            rising, work = tighten(left.relaxation, relaxed, self._sack, dual, to_beat, aim, stride)
+            rising, work = tighten(
+                left.relaxation, relaxed, self._sack, dual, self._to_beat, stride
+            )
             node.bound = max(node.bound, dual.state[BOUND])
-            if node.height == 0 and done % _STEPS_PER_HINT < stride:
-                self.hints.append((relaxed.chosen.copy(), None))
+            if done >= hint_at:
+                self.hints.append((_likeliest(self.problem, relaxed.mean_chosen), None))
+                hint_at *= 1.5
             yield work
             if not rising:
                 break
@@ -161,6 +161,12 @@ class Tree:
             guess = Prices(np.zeros(len(is_open)), float(price))
             if allocation := (yield from allocate(problem, is_open, guess, self.incumbent.to_beat)):
                 self.incumbent.offer(split_sourced(problem, allocation))
+
+
+def _likeliest(problem: Problem, openness: Floats) -> Flags:
+    order, is_open = np.argsort(-openness, kind="stable"), np.zeros(len(openness), bool)
+    is_open[order[: round(openness.sum())]] = True
+    return completed(problem, is_open, order)
 
 
 def _branches(
@@ -185,30 +191,23 @@ def _branches(
     return [(status, using), (status, avoiding)]
 
 
-def _starting_point(problem: Problem, guide: Allocation | None) -> tuple[Floats, Floats, Floats]:
-    """Multipliers, each customer's usual emissions, and the scale of each multiplier's steps."""
-    demand = problem.demand
-    weight = demand / demand.mean() + 0.05
-    if guide is None:
-        site = problem.cost.argmin(axis=0)
-        worth, price, opened = np.zeros(len(demand)), 0.0, 1
-    else:
-        sites = np.flatnonzero(guide.is_open)
-        site, price, opened = sites[guide.share.argmax(axis=1)], guide.prices.emission, len(sites)
-        fixed = problem.fixed_cost @ guide.is_open + price * problem.fixed_emission @ guide.is_open
-        worth = problem.cost[site, np.arange(len(demand))] + demand * (
-            guide.prices.capacity[site] + 0.5 * fixed / demand.sum()
-        )
-    usual = problem.emission[site, np.arange(len(demand))]
-    # The price of emissions should move the knapsacks about as much as the customers' worth does.
-    sample = slice(None, None, 1 + len(demand) // 200)
-    cost, emission = problem.cost[:, sample], problem.emission[:, sample]
-    near = (cost + price * emission).argsort(axis=0)[: 2 + len(cost) // opened]
-    spread = np.take_along_axis(np.abs(emission - usual[sample]) * (cost < np.inf), near, 0).mean()
-    served = len(demand) / opened
-    pull = served * spread + problem.fixed_emission.mean()
-    return (
-        np.append(worth, price),
-        usual,
-        np.append(weight, LSCALE * served / pull**2 if pull else 0.0),
+def _starting_point(problem: Problem) -> tuple[Floats, Floats, Floats]:
+    """Multipliers, each customer's usual emissions, and the scale of each multiplier's steps.
+
+    A customer is first worth its cheapest lane, with a share of the site's fixed cost at full load.
+    """
+    demand, customers = problem.demand, np.arange(len(problem.demand))
+    priced = problem.cost + np.outer(per_capacity(problem, problem.fixed_cost), demand)
+    site = priced.argmin(axis=0)
+    worth, usual = (
+        np.nan_to_num(priced[site, customers], posinf=0.0),
+        problem.emission[site, customers],
     )
+    # The price of emissions should move the knapsacks about as much as the customers' worth does.
+    served = min(problem.capacity.mean() / demand.mean(), len(demand) / np.sqrt(len(priced))) + 1
+    sample = slice(None, None, 1 + len(demand) // 200)
+    near = priced[:, sample].argsort(axis=0)[: 2 + int(len(priced) * served / len(demand))]
+    apart = np.abs(problem.emission[:, sample] - usual[sample]) * (priced[:, sample] < np.inf)
+    pull = served * np.take_along_axis(apart, near, 0).mean() + problem.fixed_emission.mean()
+    scale = np.append(demand / demand.mean() + 0.05, LSCALE * served / pull**2 if pull else 0.0)
+    return np.append(worth, 0.0), usual, scale
