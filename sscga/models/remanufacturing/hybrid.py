@@ -12,51 +12,94 @@ import numpy as np
 from sscga.core.instance import Instance
 from sscga.core.model import Outcome, Solver
 from sscga.core.parameters import Parameters, setting
-from sscga.core.plan import differs
 from sscga.core.run import Run
-from sscga.models.remanufacturing.breeding import Breeder, Member
+from sscga.models.remanufacturing.breeding import Breeder
 from sscga.models.remanufacturing.diagnose import NO_BALANCE
 from sscga.models.remanufacturing.network import Network, as_plan
+from sscga.models.remanufacturing.population import Member, Population
 from sscga.models.remanufacturing.tree import Tree
-from sscga.search.team import team_of
+from sscga.search.team import Team, team_of
 
-SHARE = 1.0
-RESTART = 300
+# Offspring of a large or fine network are slow, so patience also runs out with the work done.
+_WORK_PER_OFFSPRING = 150_000
+
+_NO_PLAN = "The search met no balanced plan, and did not prove that there is none."
+_NO_LOT = (
+    "The quantities have so many digits that few groups of them balance exactly. Rounding them to "
+    "a common lot, with the totals kept equal, may allow a much cheaper plan."
+)
 
 
 @dataclass(frozen=True)
 class HybridParameters(Parameters):
-    population: int = setting(12, "plans kept for breeding", low=2, high=10_000)
+    population: int = setting(12, "plans kept for breeding", low=2, high=1000)
     patience: int = setting(300, "offspring without a gain that end a run with no limit", low=1)
 
 
 def solve(instance: Instance, parameters: HybridParameters, run: Run) -> Outcome:
-    network = Network.of(instance)
-    rng, tree_rng, *streams = np.random.default_rng(run.seed).spawn(2 + run.threads)
-    breeders = [Breeder(network, run, stream) for stream in streams]
-    tree = Tree(network, run, tree_rng)
-    population = Population(parameters.population, rng)
-    best = _one_site(network)
-    run.improve(best.cost)
-    offspring = improved_at = work = 0
+    search = Search(Network.of(instance), parameters, run)
     with team_of(run.threads) as team:
-        while not run.over(offspring, offspring - improved_at >= parameters.patience):
-            turn, work = sum(b.work for b in breeders) - work, sum(b.work for b in breeders)
-            jobs = [partial(b.offspring, population.parents(), population.cutoff) for b in breeders]
-            _, *children = team(operator.call, [partial(tree.grow, best.cost, SHARE * turn), *jobs])
-            offspring += len(breeders)
-            children += [Member(network.cost_of(site_of), site_of) for site_of in tree.found]
-            tree.found.clear()
-            for child in children:
-                population.admit(child)
-                if child and run.improve(child.cost, offspring):
-                    best, improved_at = child, offspring
-            if tree.bound >= network.ceiling * 0.75:
-                return Outcome(proved=True, notes=[NO_BALANCE])
-            run.raise_bound(min(tree.bound, best.cost))
-    statistics = {"offspring": offspring, "nodes": tree.solved}
-    plan = as_plan(instance, best.site_of) if best.cost < np.inf else None
-    return Outcome(plan, max(run.bound, 0.0), statistics=statistics)
+        while not search.impossible and not run.over(search.offspring, search.settled):
+            search.step(team)
+    statistics = {"offspring": search.offspring, "nodes": search.tree.solved}
+    if search.impossible:
+        return Outcome(proved=True, notes=[NO_BALANCE], statistics=statistics)
+    bound = min(search.tree.bound, search.best.cost)
+    if search.best.cost == np.inf:
+        return Outcome(None, bound, notes=[_NO_PLAN], statistics=statistics)
+    notes = [_NO_LOT] if search.network.slack else []
+    return Outcome(
+        as_plan(instance, search.best.site_of), bound, notes=notes, statistics=statistics
+    )
+
+
+class Search:
+    def __init__(self, network: Network, parameters: HybridParameters, run: Run) -> None:
+        self.network, self.run, self.patience = network, run, parameters.patience
+        rng, tree_rng, *streams = np.random.default_rng(run.seed).spawn(2 + run.threads)
+        self.breeders = [Breeder(network, run, stream) for stream in streams]
+        self.population = Population(parameters.population, rng)
+        self.tree = Tree(network, run, tree_rng)
+        self.best = _one_site(network)
+        run.improve(self.best.cost)
+        self.offspring = self._improved_at = self._work_when_improved = self._work_matched = 0
+
+    @property
+    def work(self) -> int:
+        return sum(breeder.work for breeder in self.breeders)
+
+    @property
+    def impossible(self) -> bool:
+        return self.best.cost == np.inf and self.tree.bound >= self.network.ceiling
+
+    @property
+    def settled(self) -> bool:
+        slow_offspring = (self.work - self._work_when_improved) / _WORK_PER_OFFSPRING
+        return max(self.offspring - self._improved_at, slow_offspring) >= self.patience
+
+    def step(self, team: Team) -> None:
+        """Breed a child on each thread, while the proof matches the work of the last children."""
+        population, tree = self.population, self.tree
+        turn, self._work_matched = self._promise() * (self.work - self._work_matched), self.work
+        jobs = [
+            partial(b.offspring, population.parents(), population.cutoff) for b in self.breeders
+        ]
+        broods = team(operator.call, [partial(tree.grow, self.best.cost, turn), *jobs])
+        self.offspring += len(jobs)
+        for child in (child for brood in broods for child in brood):
+            population.admit(child)
+            if self.run.improve(child.cost, self.offspring):
+                self.best = child
+                self._improved_at, self._work_when_improved = self.offspring, self.work
+        if not self.impossible:
+            self.run.raise_bound(min(tree.bound, self.best.cost))
+
+    def _promise(self) -> float:
+        """The proof's effort over the search's: the smaller the gap, the likelier it closes."""
+        if not self.tree.solved or self.best.cost == np.inf:
+            return 1.0
+        gap = 1 - self.tree.bound / self.best.cost
+        return float(np.clip(0.01 / max(gap, 1e-9), 0.3, 2.0))
 
 
 def _one_site(network: Network) -> Member:
@@ -65,42 +108,4 @@ def _one_site(network: Network) -> Member:
     return Member(network.cost_of(site_of), site_of)
 
 
-class Population:
-    def __init__(self, size: int, rng: np.random.Generator) -> None:
-        self.size, self.rng = size, rng
-        self.members: list[Member] = []
-        self._births = self._stale = 0
-
-    @property
-    def cutoff(self) -> float:
-        return self.members[-1].cost if len(self.members) == self.size else np.inf
-
-    def parents(self) -> list[Member]:
-        self._births += 1
-        self._stale += 1
-        if self._stale > RESTART:
-            self.members, self._births, self._stale = [], 0, 0
-        if self._births <= self.size // 2 or not self.members:
-            return []
-        ranks = self.rng.integers(len(self.members), size=(2, 2)).min(axis=1)
-        return [self.members[rank] for rank in ranks]
-
-    def admit(self, child: Member | None) -> None:
-        if child is None or child.cost >= self.cutoff:
-            return
-        if not self.members or child.cost < self.members[0].cost * (1 - 1e-9):
-            self._stale = 0
-        if not all(differs(child.cost, member.cost) for member in self.members):
-            return
-        self.members.append(child)
-        self.members.sort(key=lambda member: member.cost)
-        if len(self.members) > self.size:
-            plans = np.array([member.site_of for member in self.members])
-            apart = (plans[:, None] != plans).mean(axis=2)
-            apart[np.triu_indices(len(plans))] = 1
-            closest = apart.min(axis=1)
-            del self.members[closest.argmin() if closest.min() < NEAR else -1]
-
-
-NEAR = 0.1
 SOLVER = Solver(solve, HybridParameters)

@@ -16,6 +16,7 @@ MODEL = Model(
     evaluate=evaluate,
     solvers={
         "hybrid": f"{__package__}.hybrid:SOLVER",
+        "ga": f"{__package__}.ga:SOLVER",
         "mip": f"{__package__}.mip:SOLVER",
     },
     generator=GENERATOR,

@@ -9,8 +9,8 @@ from sscga.core.plan import TOLERANCE
 from sscga.core.run import Run
 from sscga.models.remanufacturing.balancing.knapsack import split_load
 from sscga.models.remanufacturing.balancing.order import settling_order, ties
-from sscga.models.remanufacturing.network import Network
 from sscga.models.remanufacturing.balancing.prices import clearing_prices
+from sscga.models.remanufacturing.network import Network
 from sscga.search.jit import kernel
 
 # Moves are tried in the order of their promise, and one far down the list seldom keeps it.

@@ -1,8 +1,9 @@
 """The proof: best-first branching on sites, with ever wider beams once all sites are decided."""
 
 import heapq
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,131 +11,177 @@ from sscga.core.arrays import Floats, Ints
 from sscga.core.plan import TOLERANCE
 from sscga.core.run import Run
 from sscga.models.remanufacturing.balancing.knapsack import new_knapsack
-from sscga.models.remanufacturing.balancing.together import Effort, balance
+from sscga.models.remanufacturing.balancing.together import FINEST, Effort, balance
 from sscga.models.remanufacturing.network import Network
+from sscga.models.remanufacturing.population import Member
 from sscga.models.remanufacturing.relaxation import CLOSED, FREE, OPEN, Relaxation, relax
 from sscga.models.remanufacturing.siting import in_settling_order, price_sites
-from sscga.search.volume import BLEND, BOUND, STEP, ascend, new_dual, stalled
+from sscga.search.volume import BLEND, BOUND, ascend, new_dual, stalled
 
-ROOT_STEPS, NODE_STEPS, NSTEP = 600, 60, 0.1
-LIST = 128
+_ROOT_STEPS, _NODE_STEPS = 250, 30
+_LIST_LENGTH = 128
+# Whole loads make a node several times slower, so they must close this share of the root's gap.
+_WORTHWHILE = 0.35
+_DOUBTFUL = 0.1
 _LEAF_EFFORTS = (
-    Effort(2**8, 600, 2**20, 4),
-    Effort(2**11, 1500, 2**22, 8),
-    Effort(2**14, 3000, 2**23, 12),
-    Effort(2**17, 3000, 2**23, 24),
+    Effort(width=2**8, options=600, entries=2**20, sweeps=4),
+    Effort(width=2**11, options=1500, entries=2**22, sweeps=8),
+    Effort(width=2**13, options=3000, entries=2**23, sweeps=12),
+    Effort(width=2**15, options=3000, entries=2**23, sweeps=12),
+    Effort(width=2**17, options=3000, entries=2**23, sweeps=12),
 )
 _MOST_BYTES = 200e6
 
 
 @dataclass(order=True)
 class Node:
+    """``beams`` counts the searches made so far at a leaf, where no site is free."""
+
     bound: float
     status: Ints = field(compare=False)
     multipliers: Floats = field(compare=False)
     beams: int = field(compare=False, default=0)
 
 
-class Tree:
-    """``bound`` is what no plan costs less than, and ``found`` collects the plans met on the way."""
+class Ascent(NamedTuple):
+    """The best multipliers, their bound, each site's worth there, and how often it was open."""
 
+    multipliers: Floats
+    value: float
+    worth: Floats
+    openness: Floats
+
+
+class Tree:
     def __init__(self, network: Network, run: Run, rng: np.random.Generator) -> None:
         self.network, self.run, self.rng = network, run, rng
-        self.found: list[Ints] = []
+        self._found: list[Member] = []
         self.solved = 0
-        self.active = True
         self._best_cost = network.ceiling
-        self._knapsack = new_knapsack(network.weight, network.slack, LIST)
+        self._knapsack = new_knapsack(network.weight, network.slack, _LIST_LENGTH)
         self._price = np.zeros(network.sites)
-        root = Node(0.0, np.full(network.sites, FREE, np.int8), network.cost.min(axis=0))
-        self._nodes = [root]
+        cheapest = network.cost.min(axis=0)
+        self._nodes = [Node(cheapest.sum(), np.full(network.sites, FREE, np.int8), cheapest)]
         self._unresolved = np.inf
         self._steps = self._explore()
-        self._credit = 0
+        self._credit = 0.0
 
     @property
     def bound(self) -> float:
-        return min(self._nodes[0].bound if self._nodes else np.inf, self._unresolved, self._best_cost)
+        """No plan costs less. It is the network's ceiling if there is none."""
+        least = min(self._nodes[0].bound if self._nodes else np.inf, self._unresolved)
+        return float(least) if least < self._to_beat else self._best_cost
 
     @property
     def _to_beat(self) -> float:
         return self._best_cost * (1 - TOLERANCE / 2)
 
-    def grow(self, best_cost: float, work: int) -> None:
-        """Go on for about as much work as ``work`` states of a beam take."""
+    def grow(self, best_cost: float, work: float) -> list[Member]:
+        """Go on for as long as ``work`` states of a beam take, and return any better plans met."""
         self._best_cost = min(self._best_cost, best_cost)
         self._credit += work
-        while self.active and self._credit > 0 and not self.run.halted:
-            self._credit -= next(self._steps, 0)
+        while self._credit > 0 and not self.run.halted:
+            self._credit -= next(self._steps, np.inf)
+        found, self._found = self._found, []
+        return found
 
-    def _explore(self) -> Iterator[int]:
+    def _explore(self) -> Iterator[float]:
         """Yields the work done, often. A node stays on the heap until its children replace it."""
-        nodes = self._nodes
-        most_nodes = _MOST_BYTES / (8 * self.network.partners + self.network.sites + 500)
-        while 0 < len(nodes) < most_nodes and nodes[0].bound < self._to_beat:
-            children: list[Node] = []
+        nodes, root = self._nodes, self._nodes[0]
+        linear = yield from self._ascend(root, _ROOT_STEPS, whole=False)
+        root.multipliers = linear.multipliers
+        ascent = yield from self._ascend(root, _ROOT_STEPS // 2, whole=True)
+        root.multipliers, gain = ascent.multipliers, ascent.value - linear.value
+        most_nodes = _MOST_BYTES / (root.multipliers.nbytes + root.status.nbytes + 500)
+        while 0 < len(nodes) < most_nodes and nodes[0].bound < min(self._to_beat, self._unresolved):
             if (nodes[0].status == FREE).any():
-                yield from self._branch(nodes[0], children)
+                whole = gain > _WORTHWHILE * (self._best_cost - linear.value)
+                ascent = yield from self._ascend(nodes[0], _NODE_STEPS, whole)
+                children = self._branch(heapq.heappop(nodes), ascent)
             else:
-                yield self._search_leaf(nodes[0], children)
-            heapq.heappop(nodes)
+                # A beam cannot pause, so some of its work is saved up for beforehand.
+                yield (saved := 30 * _LEAF_EFFORTS[nodes[0].beams].width)
+                children, work = self._search_leaf(heapq.heappop(nodes))
+                self._credit += saved - work
             for child in children:
-                heapq.heappush(nodes, child)
+                if child.bound < self._to_beat:
+                    heapq.heappush(nodes, child)
             self.solved += 1
-        self.active = False
+            yield 2000
 
-    def _branch(self, node: Node, children: list[Node]) -> Iterator[int]:
-        """Raise the node's bound, decide the sites that it can, and split on the most doubtful."""
-        network, status, bound = self.network, node.status, node.bound
-        worth, (unserved, net_cost) = np.zeros(network.sites), np.empty((2, network.partners))
+    def _ascend(self, node: Node, steps: int, whole: bool) -> Generator[float, None, Ascent]:
+        """Raise the bound by the volume algorithm, with whole loads or with split ones."""
+        network, knapsack = self.network, self._knapsack
+        worth, openness = np.zeros((2, network.sites))
+        unserved, net_cost = np.empty((2, network.partners))
         relaxation = Relaxation(
-            network.cost, network.fixed_cost, status, self._price, worth, unserved, net_cost
+            network.cost, network.fixed_cost, node.status, self._price, worth, unserved, net_cost
         )
-        dual, openness = new_dual(node.multipliers), np.zeros(network.sites)
-        dual.state[STEP] = NSTEP
-        work = 200 + network.partners * int((status != CLOSED).sum()) // 10
-        for _ in range(NODE_STEPS if self.solved else ROOT_STEPS):
+        size = np.abs(network.weight)
+        dual = new_dual(node.multipliers, scale=0.05 + size / (size.mean() or 1.0))
+        work = 200 + (node.status != CLOSED).sum() * (network.partners / 25 + whole * 70)
+        for _ in range(steps):
             gap = self._best_cost - max(dual.state[BOUND], 0.0)
-            value = relax(relaxation, self._knapsack, dual.trial, gap, 0.0)
-            ascend(dual, value, unserved, min(self._best_cost, 1.2 * max(bound, value) or np.inf))
+            value = relax(relaxation, knapsack, dual.trial, whole * gap, 0.0)
+            # Steps aim a few partners' cost higher: the gap may be tiny, or not known at all.
+            best = max(dual.state[BOUND], value)
+            ascend(dual, value, unserved, best + 3 * self._typical(best) / network.partners)
             openness += dual.state[BLEND] * ((worth < 0) - openness)
-            bound = max(bound, value)
             if not self.solved:
-                node.bound = bound
+                node.bound = max(node.bound, best)
             yield work
-            if bound >= self._to_beat:
-                return
-            if stalled(dual):
+            if best >= self._to_beat or stalled(dual):
                 break
-        gap = self._best_cost - dual.state[BOUND]
-        value = relax(relaxation, self._knapsack, dual.best, gap, gap)
-        decided = (status == FREE) & (value + np.abs(worth) >= self._to_beat)
-        status = np.where(decided, np.where(worth < 0, OPEN, CLOSED), status).astype(np.int8)
-        free = np.flatnonzero(status == FREE)
-        if not len(free):
-            children.append(Node(bound, status, dual.best))
-            return
-        doubt = openness * (1 - openness) + 0.01 * openness - 1e-3 * np.abs(worth) / gap
-        site = free[doubt[free].argmax()]
-        for choice, rise in ((OPEN, worth[site]), (CLOSED, -worth[site])):
-            status[site] = choice
-            children.append(Node(max(bound, value + max(0.0, rise)), status.copy(), dual.best))
+        gap = max(0.0, self._best_cost - dual.state[BOUND])
+        value = relax(relaxation, knapsack, dual.best, whole * gap, gap)
+        return Ascent(dual.best, value if gap else dual.state[BOUND], worth, openness)
 
-    def _search_leaf(self, node: Node, children: list[Node]) -> int:
-        siting = price_sites(self.network, node.status == OPEN, self._price, self._to_beat)
+    def _typical(self, bound: float) -> float:
+        return (
+            min(self._best_cost, 2 * max(bound, self.network.fixed_cost.min())) or self._best_cost
+        )
+
+    def _branch(self, node: Node, ascent: Ascent) -> list[Node]:
+        """Decide the sites that the bound can, and split on the most doubtful of the others.
+
+        If none is in doubt, go straight to the likely leaf and leave a node for each way off it.
+        """
+        multipliers, value, worth, openness = ascent
+        bound = max(node.bound, value)
+        if bound >= self._to_beat:
+            return []
+        decided = (node.status == FREE) & (value + np.abs(worth) >= self._to_beat)
+        status = np.where(decided, np.where(worth < 0, OPEN, CLOSED), node.status).astype(np.int8)
+        doubt = openness * (1.01 - openness) - 1e-3 * np.abs(worth) / (self._best_cost - value)
+        free = np.flatnonzero(status == FREE)
+        free = free[np.argsort(-doubt[free], kind="stable")]
+        children = []
+        for site in free[:1] if len(free) and doubt[free[0]] > _DOUBTFUL else free:
+            likely, unlikely = (OPEN, CLOSED) if openness[site] > 0.5 else (CLOSED, OPEN)
+            rise = worth[site] if unlikely == OPEN else -worth[site]
+            status[site] = unlikely
+            children.append(Node(max(bound, value + rise), status.copy(), multipliers))
+            status[site] = likely
+        return [*children, Node(bound, status, multipliers)]
+
+    def _search_leaf(self, node: Node) -> tuple[list[Node], int]:
+        """Search the open sites with a beam. The leaf comes back while wider beams seem to pay."""
+        network = self.network
+        siting = price_sites(network, node.status == OPEN, self._price, self._to_beat)
         if siting.bound >= self._to_beat:
-            return 1000
-        sites = in_settling_order(self.network, siting, self.rng)
+            return [], 1000
+        sites = in_settling_order(network, siting, self.rng)
         effort = _LEAF_EFFORTS[node.beams]
         site_of, bound, work = balance(
-            self.network.part(sites), siting.price[sites], self._best_cost, effort, self.run
+            network.part(sites), siting.price[sites], self._best_cost, effort, self.run
         )
-        if site_of is not None and (cost := self.network.cost_of(sites[site_of])) < self._best_cost:
-            self.found.append(sites[site_of])
+        if site_of is not None and (cost := network.cost_of(sites[site_of])) < self._best_cost:
+            self._found.append(Member(cost, sites[site_of]))
             self._best_cost = cost
-        bound = max(bound, node.bound)
-        if node.beams + 1 < len(_LEAF_EFFORTS):
-            children.append(Node(bound, node.status, node.multipliers, node.beams + 1))
-        else:
-            self._unresolved = min(self._unresolved, bound)
-        return work + 10_000
+        gain = (bound - node.bound) / max(self._best_cost - node.bound, 1e-300)
+        stuck = network.fineness > FINEST and node.beams >= 2 and gain < 0.02
+        node = replace(node, bound=max(bound, node.bound), beams=node.beams + 1)
+        if stuck or node.beams == len(_LEAF_EFFORTS):
+            self._unresolved = min(self._unresolved, node.bound)
+            return [], work
+        return [node], work + 10_000

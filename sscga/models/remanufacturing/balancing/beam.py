@@ -14,6 +14,8 @@ from sscga.models.remanufacturing.balancing.tables import UNREACHABLE, Options, 
 from sscga.search.jit import kernel
 
 _BINS = 256
+_STATES_PER_LOOK = 10_000
+_MOST_STATES = 2**26
 
 
 class _States(NamedTuple):
@@ -51,14 +53,17 @@ def beam_search(
 ) -> Path:
     """``bound`` is that of the tables, and ``width`` a power of two."""
     levels, counts = len(options.weight), np.diff(options.first)
+    while width * levels > _MOST_STATES:
+        width //= 2
     old, new = _new_states(width, len(need)), _new_states(width, len(need))
     old.need[0], old.key[0], old.regret[0], old.score[0] = need, 0, 0.0, bound
     room = _new_room(width, int(counts.max(initial=1)), len(need))
     # trail[level, state] is the child that became this state: parent * options + choice.
     trail = np.empty((levels, width), np.int32)
     alive, dropped, states = 1, tables.scale, 0
+    levels_per_look = 1 + _STATES_PER_LOOK // width
     for level in range(levels):
-        if run.halted:
+        if level % levels_per_look == 0 and run.halted:
             return Path(None, bound, states)
         _score_children(options, tables, level, old, alive, room.score)
         children = _rank(room, alive * counts[level], bound, tables.scale)

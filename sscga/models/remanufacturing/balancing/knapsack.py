@@ -5,7 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from sscga.core.arrays import Floats, Ints
-from sscga.models.remanufacturing.balancing.subset import Items, Sums, cheapest_subset, new_items, new_sums
+from sscga.models.remanufacturing.balancing.subset import (
+    Items,
+    Sums,
+    cheapest_subset,
+    new_items,
+    new_sums,
+)
 from sscga.search.jit import kernel
 
 
@@ -63,9 +69,7 @@ def load_floor(weight: Ints, cost: Floats, price: float) -> float:
 
 
 @kernel
-def whole_load(
-    knapsack: Knapsack, cost: Floats, price: float, limit: float
-) -> tuple[bool, float]:
+def whole_load(knapsack: Knapsack, cost: Floats, price: float, limit: float) -> tuple[bool, float]:
     """Make the split choice in ``knapsack.taken`` whole, for less than ``limit`` more.
 
     Returns whether that worked, and what it adds to the cost at least.

@@ -1,33 +1,36 @@
 """A quick balanced plan for quantities of any size: settle one site after another."""
 
-import math
-
 import numpy as np
 
 from sscga.core.arrays import Flags, Floats, Ints
 from sscga.core.run import Run
-from sscga.models.remanufacturing.balancing.knapsack import new_knapsack, split_load, whole_load
+from sscga.models.remanufacturing.balancing.knapsack import (
+    Knapsack,
+    new_knapsack,
+    split_load,
+    whole_load,
+)
 from sscga.models.remanufacturing.balancing.prices import clearing_prices
 from sscga.models.remanufacturing.network import Network
 
-_LONGEST_LIST = 2**15
 
-
-def peel(network: Network, price: Floats, cutoff: float, run: Run) -> Ints | None:
+def peel(network: Network, price: Floats, cutoff: float, length: int, run: Run) -> Ints | None:
     """Each partner's site, or None if no plan under ``cutoff`` was found.
 
     Each site in turn takes the balanced load that saves most against the priced costs of the sites
     after it, or closes if none pays for it. The last takes the rest, which must balance too.
+    ``length`` limits the lists of partial sums.
     """
     site_of = np.full(network.partners, network.sites - 1)
     cost, weight, left = network.cost, network.weight, np.arange(network.partners)
+    knapsack = new_knapsack(weight, network.slack, length)
     for site, fixed_cost in enumerate(network.fixed_cost[:-1]):
         bound, price = clearing_prices(cost, weight, network.slack, price, cutoff)
         if bound >= cutoff or run.halted:
             return None
         elsewhere = (cost[1:] + price[1:, None] * weight).min(axis=0)
         extra = cost[0] - np.minimum(elsewhere, 2 * network.ceiling)
-        taken = _best_load(network, weight, extra, price[0], fixed_cost)
+        taken = _best_load(knapsack._replace(weight=weight), extra, price[0], fixed_cost)
         site_of[left[taken]] = site
         cutoff -= cost[0, taken].sum() + taken.any() * fixed_cost
         cost, price = cost[1:].compress(~taken, axis=1), price[1:]
@@ -35,13 +38,8 @@ def peel(network: Network, price: Floats, cutoff: float, run: Run) -> Ints | Non
     return site_of
 
 
-def _best_load(
-    network: Network, weight: Ints, extra: Floats, price: float, fixed_cost: float
-) -> Flags:
-    # Two lists of this length pair up in many more ways than there are sums for them to miss by.
-    length = min(_LONGEST_LIST, 64 + 16 * math.isqrt(network.fineness))
-    knapsack = new_knapsack(weight, network.slack, length)
-    floor, price = split_load(weight, extra, price, knapsack.taken, knapsack.items.cost)
+def _best_load(knapsack: Knapsack, extra: Floats, price: float, fixed_cost: float) -> Flags:
+    floor, price = split_load(knapsack.weight, extra, price, knapsack.taken, knapsack.items.cost)
     limit = -floor - fixed_cost
     found = limit > 0 and whole_load(knapsack, extra, price, limit)[0]
-    return found & (knapsack.taken > 0.5)
+    return found & (knapsack.taken[: len(extra)] > 0.5)

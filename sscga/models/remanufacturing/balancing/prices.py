@@ -98,7 +98,7 @@ def _list_moves(market: _Market, cost: Floats, weight: Ints, here: int) -> None:
 
 @kernel
 def _nearest_shortage(market: _Market, price: Floats) -> int:
-    """Dijkstra's search from every surplus at once. Returns -1 if it meets no site that is short."""
+    """Dijkstra's search from every surplus at once. Returns -1 if no shortage is in reach."""
     _, surplus, rate, _, distance, previous = market
     sites = len(price)
     settled = np.empty(sites, np.int64)

@@ -10,6 +10,8 @@ from sscga.models.remanufacturing.balancing.beam import beam_search
 from sscga.models.remanufacturing.balancing.tables import Options, Tables, new_tables, sweep
 from sscga.models.remanufacturing.network import Network
 
+# In a finer network the tables must blur their entries, and then guide the beam poorly.
+FINEST = 2000
 _ENTRIES_PER_STATE = 64
 
 
