@@ -1,22 +1,21 @@
 """Generalised assignment: put each item in one bin, at least cost, within the bins' capacities.
 
-An iterated local search. Overloads are allowed at a penalty for each bin and resource, which
-rises for as long as the overload lasts. A move shifts an item, and may eject another from its
-new bin, to the old one (a swap) or to a third.
+An iterated local search. Each round kicks a few items into other bins, and then descends under
+penalties on overloads that rise until everything fits again.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from sscga.core.arrays import Flags, Floats, Ints
+from sscga.core.arrays import Floats, Ints
 from sscga.search.jit import kernel, lean_kernel
+from sscga.search.packing import Packing, improve_bin, move
 from sscga.search.rng import Rng, below, uniform
 
-# An ejected item goes to one of its few best bins, or else swaps.
-_ONWARD = 5
 _ROUNDING = 1e-11
-_RISE, _MOST_RISES = 2.0, 12
+# Every penalty rises, or an overload would only wander; those of overloaded bins rise faster.
+_RISE, _OVERLOADED_RISE, _MOST_RISES = 1.5, 2.5, 12
 _TEMPERATURE = 0.1
 
 
@@ -29,25 +28,6 @@ class Limits(NamedTuple):
     capacity: Floats
     price: Floats
     usage: Floats
-
-
-class _Packing(NamedTuple):
-    """``choices[item, :options[item]]`` are its bins, best first; ``members`` and ``count`` the reverse.
-
-    ``over`` is load less limit. The items of a ``stale`` bin may have a move that gains.
-    """
-
-    cost: Floats
-    weight: Floats
-    usage: Floats
-    choices: Ints
-    options: Ints
-    bin_of: Ints
-    members: Ints
-    count: Ints
-    over: Floats
-    penalty: Floats
-    stale: Flags
 
 
 @kernel
@@ -74,7 +54,7 @@ def assign_within(
 ) -> float:
     """``assign``, with a shared budget, and with prices that guide it through tight problems."""
     items, bins = cost.shape
-    packing = _Packing(
+    packing = Packing(
         cost,
         weight,
         limits.usage,
@@ -83,27 +63,28 @@ def assign_within(
         np.empty(items, np.int64),
         np.empty((bins, items), np.int64),
         np.zeros(bins, np.int64),
+        np.empty(bins, np.bool_),
         np.zeros(limits.price.shape),
+        limits.price,
         np.zeros(limits.price.shape),
-        np.zeros(bins, np.bool_),
     )
-    regret = _list_choices(packing, limits.price)
+    rate, current = np.empty(limits.price.shape), np.empty(items, np.int64)
+    regret = _list_choices(packing, np.empty(bins))
     if regret == np.inf:
         return np.inf
-    rate = _start(packing, limits.capacity, bin_of, regret)
-    current = np.empty(items, np.int64)
+    _start(packing, limits.capacity, bin_of, regret, rate)
+    value, fine = _appraise(packing)
+    value = np.inf if fine else value
     best = accepted = np.inf
-    pinned = items
+    pinned, first = items, True
     while True:
-        ceiling = accepted - _TEMPERATURE * regret * np.log(1 - uniform(rng))
-        value, work = _settle(rng, packing, limits.price, rate, pinned, ceiling, work)
         for item in range(items):
             if value < best or best == np.inf:
                 bin_of[item] = packing.bin_of[item]
             if value < np.inf or best == np.inf:
                 current[item] = packing.bin_of[item]
             elif current[item] != packing.bin_of[item]:
-                _move(packing, item, current[item])
+                move(packing, item, current[item])
         for bin_ in range(bins):
             packing.stale[bin_] = value < best or best == np.inf
         if value < np.inf:
@@ -111,15 +92,18 @@ def assign_within(
         work -= items + 20
         if work <= 0 or items == 0:
             return best
-        pinned = _kick(rng, packing)
+        # The first descent puts fitting before cost, so that even a little work gives a plan.
+        level = 1000.0 if first else 0.5 * (16.0 if best < np.inf else 500.0) ** uniform(rng)
+        pinned, first = pinned if first else _kick(rng, packing), False
+        ceiling = accepted - _TEMPERATURE * regret * np.log(1 - uniform(rng))
+        value, work = _settle(rng, packing, rate, level, pinned, ceiling, work)
 
 
-@kernel
-def _list_choices(packing: _Packing, price: Floats) -> float:
+@lean_kernel
+def _list_choices(packing: Packing, priced: Floats) -> float:
     """Return the scale of costs: the mean step from an item's best bin to its next."""
     cost, weight, choices, options = packing.cost, packing.weight, packing.choices, packing.options
-    priced = np.empty(cost.shape[1])
-    regret, steps = 0.0, 0
+    price, regret, steps = packing.price, 0.0, 0
     for item in range(len(cost)):
         for bin_ in range(len(priced)):
             if cost[item, bin_] == np.inf:
@@ -142,17 +126,16 @@ def _list_choices(packing: _Packing, price: Floats) -> float:
     return regret / steps if steps else 1.0
 
 
-@kernel
-def _start(packing: _Packing, capacity: Floats, bin_of: Ints, regret: float) -> Floats:
-    """Place the items. Return, for each limit, a penalty that weighs about as much as costs."""
-    items, resources = packing.weight.shape
-    rate, over = np.zeros(capacity.shape), packing.over
+@lean_kernel
+def _start(packing: Packing, capacity: Floats, bin_of: Ints, regret: float, rate: Floats) -> None:
+    """Place the items, and set each limit's ``rate``: a penalty that weighs about as much as costs."""
+    (items, resources), over = packing.weight.shape, packing.over
     for item in range(items):
         bin_ = bin_of[item]
         if bin_ < 0 or packing.cost[item, bin_] == np.inf:
             bin_ = packing.choices[item, 0]
         packing.bin_of[item] = -1
-        _move(packing, item, bin_)
+        move(packing, item, bin_)
     for resource in range(resources):
         total = 0.0
         for item in range(items):
@@ -160,33 +143,13 @@ def _start(packing: _Packing, capacity: Floats, bin_of: Ints, regret: float) -> 
         for row in range(len(capacity)):
             mean = (total if row < len(packing.stale) else over[row, resource]) / max(items, 1)
             rate[row, resource] = regret / mean if mean > 0 else 1.0
+            packing.penalty[row, resource] = rate[row, resource]
             limit = capacity[row, resource]
             over[row, resource] -= limit + _ROUNDING * (limit if limit > 0 else mean)
-    return rate
 
 
 @lean_kernel
-def _move(packing: _Packing, item: int, target: int) -> None:
-    _, weight, usage, _, _, bin_of, members, count, over, _, stale = packing
-    home = bin_of[item]
-    if home >= 0:
-        count[home] -= 1
-        for slot in range(count[home]):
-            if members[home, slot] == item:
-                members[home, slot] = members[home, count[home]]
-        for resource in range(weight.shape[1]):
-            over[home, resource] -= weight[item, resource]
-        over[-1, 0] -= usage[item, home]
-        stale[home] = True
-    bin_of[item], members[target, count[target]], stale[target] = target, item, True
-    count[target] += 1
-    for resource in range(weight.shape[1]):
-        over[target, resource] += weight[item, resource]
-    over[-1, 0] += usage[item, target]
-
-
-@lean_kernel
-def _kick(rng: Rng, packing: _Packing) -> int:
+def _kick(rng: Rng, packing: Packing) -> int:
     """Push a short chain of items on to other bins, and return the first."""
     first = item = below(rng, len(packing.bin_of))
     for _ in range(1 + below(rng, 3)):
@@ -196,102 +159,55 @@ def _kick(rng: Rng, packing: _Packing) -> int:
                 seen += 1
                 if uniform(rng) * seen**2 < 1:
                     target = packing.choices[item, rank]
-        _move(packing, item, target)
+        move(packing, item, target)
         item = packing.members[target, below(rng, packing.count[target])]
     return first
 
 
 @lean_kernel
 def _settle(
-    rng: Rng, packing: _Packing, price: Floats, rate: Floats, pinned: int, ceiling: float, work: int
+    rng: Rng, packing: Packing, rate: Floats, level: float, pinned: int, ceiling: float, work: int
 ) -> tuple[float, int]:
     """Descend under rising penalties, with one item ``pinned`` so that the kick is not undone.
 
     Return the cost, or infinity unless it fits and is under ``ceiling``, and the work left.
     """
-    over, penalty, stale = packing.over, packing.penalty, packing.stale
-    level = 0.5 * 16.0 ** uniform(rng)
+    over, price, penalty, stale = packing.over, packing.price, packing.penalty, packing.stale
     for row in range(len(over)):
-        for resource in range(over.shape[1]):
-            surcharge = level * rate[row, resource] * (0.5 + uniform(rng))
-            penalty[row, resource] = price[row, resource] + surcharge
-    for _ in range(_MOST_RISES if pinned < len(packing.bin_of) else 4 * _MOST_RISES):
+        for r in range(over.shape[1]):
+            penalty[row, r] = price[row, r] + level * rate[row, r] * (0.5 + uniform(rng))
+    for _ in range(_MOST_RISES if ceiling < np.inf else 4 * _MOST_RISES):
         bin_, quiet = below(rng, len(stale)), 0
         while quiet < len(stale) and work > 0:
             quiet += 1
             if stale[bin_]:
                 stale[bin_], quiet = False, 0
-                work -= _improve_bin(packing, bin_, pinned)
+                work -= improve_bin(packing, bin_, pinned)
             bin_ = (bin_ + 1) % len(stale)
-        value = fine = 0.0
-        for item in range(len(packing.bin_of)):
-            value += packing.cost[item, packing.bin_of[item]]
-        for row in range(len(over)):
-            for resource in range(over.shape[1]):
-                if over[row, resource] > 0:
-                    fine += penalty[row, resource] * over[row, resource]
-                    surcharge = penalty[row, resource] - price[row, resource]
-                    penalty[row, resource] = price[row, resource] + _RISE * surcharge
-                    for bin_ in range(len(stale)):
-                        stale[bin_] |= row in (bin_, len(stale))
+        value, fine = _appraise(packing)
         work -= len(packing.bin_of) + len(stale)
         if value + fine > ceiling or work <= 0 < fine:
             break
         if fine == 0:
             return value, work
+        for row in range(len(over)):
+            for r in range(over.shape[1]):
+                rise = _OVERLOADED_RISE if over[row, r] > 0 else _RISE
+                penalty[row, r] = price[row, r] + rise * (penalty[row, r] - price[row, r])
+                if over[row, r] > 0 and row < len(stale):
+                    stale[row] = True
+        for bin_ in range(len(stale)):
+            stale[bin_] |= over[-1, 0] > 0
     return np.inf, work
 
 
 @lean_kernel
-def _improve_bin(packing: _Packing, home: int, pinned: int) -> int:
-    """Make the best move of each item in a bin, if it gains. Return the work done.
-
-    Gains are added up one step of the move at a time, and a move is dropped once they fall short.
-    """
-    cost, weight, usage, choices, options, _, members, count, over, penalty, _ = packing
-    resources, toll, work = weight.shape[1], penalty[-1, 0], 0
-    for slot in range(count[home] - 1, -1, -1):
-        item = members[home, slot]
-        freed = cost[item, home] + toll * max(over[-1, 0], 0.0)
-        for r in range(resources):
-            freed += penalty[home, r] * min(max(over[home, r], 0.0), weight[item, r])
-        best, best_target, best_other, best_onward = _ROUNDING * abs(freed), -1, -1, -1
-        work += options[item] + 4
-        for target in choices[item, : options[item]]:
-            gain = freed - cost[item, target]
-            if gain <= best or target == home or item == pinned:
-                continue
-            overspent = over[-1, 0] + usage[item, target] - usage[item, home]
-            shifted = gain - toll * max(overspent, 0.0)
-            for r in range(resources):
-                room = max(-over[target, r], 0.0)
-                shifted -= penalty[target, r] * max(weight[item, r] - room, 0.0)
-            if shifted > best:
-                best, best_target, best_other = shifted, target, -1
-            if shifted == gain:
-                continue
-            work += 4 * count[target]
-            for place in range(count[target]):
-                other = members[target, place]
-                ejected = gain + cost[other, target]
-                for r in range(resources):
-                    after = over[target, r] + weight[item, r] - weight[other, r]
-                    ejected -= penalty[target, r] * (max(after, 0.0) - max(over[target, r], 0.0))
-                for rank in range(min(options[other], _ONWARD + 1) * (other != pinned)):
-                    onward = choices[other, rank] if rank < _ONWARD else home
-                    chained = ejected - cost[other, onward]
-                    if chained <= best or onward == target:
-                        continue
-                    chained -= toll * max(
-                        overspent + usage[other, onward] - usage[other, target], 0
-                    )
-                    for r in range(resources):
-                        room = max((onward == home) * weight[item, r] - over[onward, r], 0.0)
-                        chained -= penalty[onward, r] * max(weight[other, r] - room, 0.0)
-                    if chained > best:
-                        best, best_target, best_other, best_onward = chained, target, other, onward
-        if best_target >= 0:
-            _move(packing, item, best_target)
-            if best_other >= 0:
-                _move(packing, best_other, best_onward)
-    return work
+def _appraise(packing: Packing) -> tuple[float, float]:
+    """The cost, and the penalties on overloads."""
+    value = fine = 0.0
+    for item in range(len(packing.bin_of)):
+        value += packing.cost[item, packing.bin_of[item]]
+    for row in range(len(packing.over)):
+        for r in range(packing.over.shape[1]):
+            fine += packing.penalty[row, r] * max(packing.over[row, r], 0.0)
+    return value, fine

@@ -93,7 +93,9 @@ class Descent:
         """Make a move that gains, then others from the same list while they do too; count them."""
         self._explored.add(_name(here.is_open))
         made, tries = 0, TRIES
-        for move in (yield from promising_moves(self.problem, here, here.cost * _BETTER, 10 * TRIES)):
+        for move in (
+            yield from promising_moves(self.problem, here, here.cost * _BETTER, 10 * TRIES)
+        ):
             if not move.applies_to(here.is_open):
                 continue
             better = yield from self.judge(*move.made_from(here), here.cost * _BETTER)

@@ -12,11 +12,11 @@ from sscga.models.carbon_cap.capacitated.allocation import Allocation, Prices
 from sscga.models.carbon_cap.capacitated.breeding import completed, cross, founder, mutate, widened
 from sscga.models.carbon_cap.capacitated.descent import Descent
 from sscga.models.carbon_cap.capacitated.moves import promising_moves
-from sscga.models.carbon_cap.capacitated.packing import pack
 from sscga.models.carbon_cap.capacitated.problem import Hint, Incumbent, Problem, Steps
+from sscga.models.carbon_cap.capacitated.sourcing import pack
 
 SIZE = 12
-QUICK, LONG = 500, 5000
+QUICK, LONG = 500, 4000
 _WORK_PER_OFFSPRING = 150_000.0
 
 

@@ -9,9 +9,10 @@ from sscga.search.assignment import Limits, assign_within
 from sscga.search.rng import new_rng
 
 _MOVES_PER_CALL = 3_000_000
-_WORK_PER_MOVE = 3.0
-BREADTH = 6.0
-MARGIN = 0.5
+_WORK_PER_MOVE = 4.0
+BREADTH = 15.0
+MARGIN = 0.7
+OUT = 0.5
 
 
 def pack(
@@ -34,9 +35,8 @@ def pack(
         column = np.where(kept, sites.searchsorted(start), allocation.share.argmax(axis=1))
     cost, emission = problem.cost[sites].T, problem.emission[sites].T
     searched = _in_doubt(
-        cost + prices.emission * emission + np.outer(demand, prices.capacity[sites]), rng
+        cost + prices.emission * emission + np.outer(demand, prices.capacity[sites]), column, rng
     )
-    searched[customers, column] = True
     movable = searched.sum(axis=1) > 1
     yield 150_000.0 + 25 * cost.size
 
@@ -64,20 +64,28 @@ def _rounded(problem: Problem, allocation: Allocation, rng: np.random.Generator)
     """
     capacity, is_open = problem.capacity, allocation.is_open
     spare = (capacity @ is_open - problem.demand.sum()) / np.count_nonzero(is_open)
-    margin = min(0.99 * spare, MARGIN * rng.random() * problem.demand.max())
-    cautious = problem._replace(capacity=np.maximum(capacity - margin, 0.0))
+    margin = min(0.99 * spare, MARGIN * rng.uniform(0.2, 1) * problem.demand.max())
+    cap = problem.cap * max(0.0, 1 - margin / problem.demand.sum())
+    cautious = problem._replace(capacity=np.maximum(capacity - margin, 0.0), cap=cap)
     found = yield from allocate(cautious, is_open, allocation.prices, np.inf)
     return (found or allocation).share.argmax(axis=1)
 
 
-def _in_doubt(priced: Floats, rng: np.random.Generator) -> Flags:
+def _in_doubt(priced: Floats, column: Ints, rng: np.random.Generator) -> Flags:
     """Most customers have one clear best site. These are the lanes that come closest to theirs.
 
-    Usually a few for each site will do, and now and then many more are taken.
+    Usually a few for each site will do, and now and then many more are taken. Each site also gets
+    its own best ways to shed a customer, or an overload there could not be mended.
     """
-    customers, sites = priced.shape
+    (count, sites), customers = priced.shape, np.arange(len(priced))
     least = priced.min(axis=1, keepdims=True)
     reduced = priced - least + 1e-9 * (least.mean() or 1.0) * rng.random(priced.shape)
     breadth = BREADTH / rng.uniform(0.01, 1) ** 0.7
-    lanes = min(customers + int(breadth * sites), priced.size - 1)
-    return (reduced <= np.partition(reduced, lanes, axis=None)[lanes]) & (reduced < np.inf)
+    lanes = min(count + int(breadth * sites), priced.size - 1)
+    doubtful = reduced <= np.partition(reduced, lanes, axis=None)[lanes]
+    reduced[customers, column] = np.inf
+    rival = reduced.argmin(axis=1)
+    order = np.lexsort((reduced[customers, rival], column))
+    leavers = order[customers - column[order].searchsorted(column[order]) < breadth * OUT]
+    doubtful[leavers, rival[leavers]] = doubtful[customers, column] = True
+    return doubtful & (priced < np.inf)
