@@ -8,7 +8,7 @@ from sscga.core.arrays import Floats
 from sscga.core.plan import Flows, Plan
 from sscga.models.inbound_outbound.instance import LANES
 from sscga.models.inbound_outbound.network import IN, OUT, Design, Network, Trade
-from sscga.search.jit import kernel
+from sscga.search.jit import inner_kernel, lean_kernel
 from sscga.search.transport import transport
 
 
@@ -38,7 +38,7 @@ def new_ledger(network: Network) -> Ledger:
     return Ledger(plants, markets, np.zeros(sites.room.shape), np.zeros(len(sites.dc_room)))
 
 
-@kernel
+@lean_kernel
 def exact_cost(network: Network, design: Design, ledger: Ledger) -> float:
     """Over ``network.ceiling`` if the design is infeasible, and the more so the worse it is."""
     sites, (serve, feed), supply = network.sites, network.rates, network.supply
@@ -76,7 +76,7 @@ def exact_cost(network: Network, design: Design, ledger: Ledger) -> float:
     return cost + overload * network.barred + (forbidden or overload > 0) * network.ceiling
 
 
-@kernel
+@inner_kernel
 def _ship(trade: Trade, shipping: Shipping, barred: float, fine: float) -> float:
     total, forbidden = 0.0, False
     for product in range(len(trade.cost)):

@@ -23,6 +23,8 @@ MODEL = Model(
     fields=FIELDS,
     evaluate=evaluate,
     solvers={
+        "hybrid": f"{__package__}.hybrid:SOLVER",
+        "ga": f"{__package__}.ga:SOLVER",
         "mip": f"{__package__}.mip:SOLVER",
     },
     generator=GENERATOR,

@@ -53,7 +53,7 @@ class Rates(NamedTuple):
 
 
 class Network(NamedTuple):
-    """Every plan costs less than ``ceiling``.
+    """No plan costs more than half the ``ceiling``.
 
     So that a search can find its way off forbidden lanes, they have finite costs: ``barred``
     for a unit, and ``ceiling`` for serving a region.
@@ -82,7 +82,7 @@ def build_network(instance: Instance) -> Network:
         return np.nan_to_num(instance[f"{name}_cost"], nan=barred).transpose(axes).copy()
 
     def trade(cost: Floats, capacity: Floats, wanted: Floats) -> Trade:
-        return Trade(cost, np.minimum(capacity, 2 * wanted.sum(axis=0)).T.copy())
+        return Trade(cost, _usable(capacity, wanted.sum(axis=0)).T.copy())
 
     return Network(
         sites,
@@ -119,6 +119,15 @@ def _sites(instance: Instance) -> Sites:
         instance["warehouse_fixed_cost"],
         np.minimum(instance["dc_capacity"], demand.sum()) * margin,
         instance["dc_fixed_cost"],
+    )
+
+
+def _usable(capacity: Floats, wanted: Floats) -> Floats:
+    """Partners' capacities, cut to what can matter and stretched over a rounding error's gap."""
+    capacity = np.minimum(capacity, 2 * wanted)
+    total = capacity.sum(axis=0)
+    return capacity * np.divide(
+        wanted, total, out=np.ones(len(total)), where=(total > 0) & (total < wanted)
     )
 
 

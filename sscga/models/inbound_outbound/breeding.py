@@ -1,0 +1,67 @@
+"""Where the hybrid's designs come from: founders drawn afresh, and the children of two parents."""
+
+import numpy as np
+
+from sscga.core.arrays import Flags, Floats, Ints
+from sscga.models.inbound_outbound.guide import Guide
+from sscga.models.inbound_outbound.network import Design, Network
+from sscga.models.inbound_outbound.pricing import new_rates
+from sscga.search.assignment import assign
+from sscga.search.rng import Rng
+
+
+def founder(rng: Rng, dice: np.random.Generator, network: Network, guide: Guide) -> Design:
+    """Open just enough appealing sites, then pack regions and warehouses into them."""
+    sites, (serve, feed) = network.sites, new_rates(network)
+    warehouses = _draw_sites(dice, guide.appeal, sites.room, sites.size.sum(axis=0))
+    dcs = _draw_sites(dice, guide.dc_appeal, sites.dc_room[:, None], sites.demand.sum())
+    feed = feed[warehouses][:, :, dcs]
+    cost = serve[:, warehouses] + sites.demand @ feed.min(axis=2).T
+    host = _pack(rng, cost, sites.size, sites.room[warehouses])
+    volume = np.zeros(feed.shape[:2])
+    np.add.at(volume, host, sites.demand)
+    cost = (volume[:, :, None] * feed).sum(axis=1)
+    feeder = _pack(rng, cost, volume.sum(axis=1, keepdims=True), sites.dc_room[dcs, None])
+    dc_of = np.full(len(sites.room), -1)
+    dc_of[warehouses] = dcs[feeder]
+    return Design(warehouses[host], dc_of)
+
+
+def _draw_sites(dice: np.random.Generator, appeal: Floats, room: Floats, load: Floats) -> Ints:
+    order = np.argsort(-appeal * dice.uniform(0.3, 1, len(appeal)))
+    short = np.cumsum(room[order], axis=0) < load * dice.uniform(1, 1.05)
+    return order[: short.any(axis=1).sum() + 1]
+
+
+def _pack(rng: Rng, cost: Floats, weight: Floats, room: Floats) -> Ints:
+    bin_of = np.full(len(cost), -1)
+    work = min(1000 * len(cost), 1_000_000)
+    assign(rng, np.ascontiguousarray(cost), weight, np.ascontiguousarray(room), bin_of, work)
+    return bin_of
+
+
+def graft(dice: np.random.Generator, guide: Guide, stock: Design, donor: Design) -> Design:
+    """``stock`` with the donor's DCs in one area, complete with their warehouses and regions.
+
+    A warehouse of the stock that loses most of its regions closes, and leaves the rest with none.
+    """
+    nearest = guide.near.regions[dice.choice(donor.warehouse_of)]
+    area = nearest[: 1 + int(len(nearest) * dice.uniform(0, 0.4))]
+    feeder = donor.dc_of[donor.warehouse_of]
+    inside, total = (np.bincount(dcs, minlength=feeder.max() + 1) for dcs in (feeder[area], feeder))
+    taken = ((2 * inside > total) | (np.arange(len(total)) == feeder[area[0]]))[feeder]
+    sites = len(stock.dc_of)
+    grafted = np.bincount(donor.warehouse_of[taken], minlength=sites) > 0
+    kept = np.bincount(stock.warehouse_of[~taken], minlength=sites)
+    stays = (2 * kept > np.bincount(stock.warehouse_of, minlength=sites)) & ~grafted
+    warehouse_of = np.where(stays[stock.warehouse_of], stock.warehouse_of, -1)
+    return Design(
+        np.where(taken, donor.warehouse_of, warehouse_of),
+        np.where(grafted, donor.dc_of, np.where(stays, stock.dc_of, -1)),
+    )
+
+
+def rerouted(first: Design, second: Design) -> Flags:
+    """The regions that differ in warehouse or DC."""
+    dcs = (design.dc_of[design.warehouse_of] for design in (first, second))
+    return (first.warehouse_of != second.warehouse_of) | np.not_equal(*dcs)

@@ -1,0 +1,54 @@
+"""Rates that include the legs from plants and to markets, at given prices of their capacities.
+
+With them a design costs a plain sum over its regions. Less the ``rebate``, that sum is never
+above the exact cost, and it equals it at the prices of the design's own transportation problems.
+"""
+
+import numpy as np
+
+from sscga.core.arrays import Floats
+from sscga.models.inbound_outbound.network import Network, Rates, Trade
+from sscga.search.jit import inner_kernel, lean_kernel
+
+
+def new_rates(network: Network) -> Rates:
+    """The rates while no plant or market is scarce."""
+    rates = Rates(*(np.empty(table.shape) for table in network.rates))
+    reprice(
+        network, *(np.zeros(end.capacity.shape) for end in (network.plants, network.markets)), rates
+    )
+    return rates
+
+
+@lean_kernel
+def reprice(network: Network, plant_price: Floats, market_price: Floats, rates: Rates) -> float:
+    """Fill ``rates``, and return the rebate: what all the capacity is worth at these prices."""
+    (serve, feed), supply = network.rates, network.supply
+    for product in range(len(plant_price)):
+        for dc in range(feed.shape[2]):
+            rate = _best_offer(network.plants, plant_price, product, dc)
+            for warehouse in range(len(feed)):
+                rates.feed[warehouse, product, dc] = feed[warehouse, product, dc] + rate
+    for product in range(len(market_price)):
+        so_far = rates.serve if product else serve
+        for warehouse in range(len(feed)):
+            rate = _best_offer(network.markets, market_price, product, warehouse)
+            for region in range(len(serve)):
+                selling = supply[region, product] * rate
+                rates.serve[region, warehouse] = so_far[region, warehouse] + selling
+    rebate = 0.0
+    for price, trade in ((plant_price, network.plants), (market_price, network.markets)):
+        for product in range(len(price)):
+            for partner in range(price.shape[1]):
+                rebate += price[product, partner] * trade.capacity[product, partner]
+    return rebate
+
+
+@inner_kernel
+def _best_offer(trade: Trade, price: Floats, product: int, facility: int) -> float:
+    """The least cost plus price among plants or markets; nothing for a product without any."""
+    least = np.inf
+    for partner in range(price.shape[1]):
+        if trade.capacity[product, partner] > 0:
+            least = min(least, trade.cost[product, facility, partner] + price[product, partner])
+    return least if least < np.inf else 0.0

@@ -1,0 +1,218 @@
+"""The Lagrangian relaxation behind the lower bound.
+
+Each region picks a route, a warehouse and its DC together. With the rows of ``Rows`` priced, every
+pair of a warehouse and a DC packs a knapsack of regions, and a last knapsack opens enough DCs.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sscga.core.arrays import Flags, Floats, Ints
+from sscga.core.run import Run
+from sscga.models.inbound_outbound.knapsack import Knapsack, new_knapsack, pack
+from sscga.models.inbound_outbound.network import IN, OUT, Network, Rates, Trade, fewest
+from sscga.models.inbound_outbound.pricing import new_rates, reprice
+from sscga.search.jit import inner_kernel, lean_kernel
+
+# Nodes of branch and bound for a knapsack. Where more than _FEW regions fit, the fractional
+# bound is close already, and a proof is out of reach.
+_NODES, _TOKEN_NODES, _FEW = 2000, 20, 12
+# Regions priced between two returns to Python.
+_SLICE = 300_000
+# What a solve costs in Python, in the same measure.
+_OVERHEAD = 8000
+# The part of a warehouse's fixed cost that its last region to fit typically covers.
+_RENT = 0.7
+
+
+class Rows(NamedTuple):
+    """A number for each relaxed constraint: its multiplier, or by how much it is broken."""
+
+    served: Floats  # a region has exactly one route
+    once: Floats  # [dc, region]: at most one through a DC, and only if that is open
+    one_dc: Floats  # a warehouse has at most one DC
+    dc_room: Floats  # a DC's load fits
+    enough: Floats  # as many warehouses are open as it takes to hold the load
+    plants: Floats  # [product, plant]: within capacity
+    markets: Floats  # [product, market]: within capacity
+
+
+class Pairs(NamedTuple):
+    """What the knapsack of a ``[warehouse, dc]`` is made of, and the ``gain`` of opening it.
+
+    ``rates`` are net of the multipliers, except those on routing a region ``once``. The last
+    four describe the regions that are candidates for the warehouse at hand.
+    """
+
+    size: Floats
+    demand: Floats
+    room: Floats
+    dc_room: Floats
+    rates: Rates
+    opening: Floats
+    once: Floats
+    gain: Floats
+    candidates: Ints
+    margin: Floats
+    share: Floats
+    sack: Knapsack
+
+
+def row_shapes(network: Network) -> list[tuple[int, ...]]:
+    regions, (warehouses, _, dcs) = len(network.supply), network.rates.feed.shape
+    ends = network.plants.capacity.shape, network.markets.capacity.shape
+    return [(regions,), (dcs, regions), (warehouses,), (dcs,), (1,), *ends]
+
+
+class Relaxation:
+    """``opened`` and ``dc_opened`` count how often the last relaxed answer opened each site."""
+
+    def __init__(self, network: Network, price: Rows, broken: Rows) -> None:
+        self.network, self.price, self.broken = network, price, broken
+        sites = network.sites
+        regions, warehouses, dcs = len(sites.size), len(sites.room), len(sites.dc_room)
+        self.fewest_warehouses = max(map(fewest, sites.room.T, sites.size.sum(axis=0)))
+        self.fewest_dcs = fewest(sites.dc_room, sites.demand.sum())
+        self.opened, self.dc_opened = np.zeros(warehouses), np.zeros(dcs)
+        self.work = 0
+        self.pairs = Pairs(
+            sites.size,
+            sites.demand,
+            sites.room,
+            sites.dc_room,
+            new_rates(network),
+            opening=np.empty(warehouses),
+            once=price.once,
+            gain=np.empty((warehouses, dcs)),
+            candidates=np.empty(regions, np.int64),
+            margin=np.empty(regions),
+            share=np.empty(regions),
+            sack=new_knapsack(max(regions, dcs)),
+        )
+
+    def solve(self, run: Run) -> float | None:
+        """A lower bound at ``price``, or None if the run halts first. Fills ``broken``."""
+        sites, price, pairs = self.network.sites, self.price, self.pairs
+        rebate = reprice(self.network, price.plants, price.markets, pairs.rates)
+        pairs.rates.serve[:] -= price.served[:, None]
+        pairs.rates.feed[:] += price.dc_room
+        pairs.opening[:] = sites.fixed_cost + price.one_dc - price.enough
+        packed = 0
+        while packed < len(pairs.gain):
+            if run.halted:
+                return None
+            packed, work = _pack_pairs(pairs, packed)
+            self.work += work
+        dc_cost = sites.dc_fixed_cost - price.dc_room * sites.dc_room - price.once.sum(axis=1)
+        value = self._open_dcs(dc_cost - pairs.gain.sum(axis=0))
+        self._measure()
+        self.work += _OVERHEAD + pairs.rates.serve.size + price.once.size
+        owed = price.served.sum() + price.enough[0] * self.fewest_warehouses - price.one_dc.sum()
+        return float(value + owed - rebate)
+
+    def _open_dcs(self, cost: Floats) -> float:
+        """Open the cheapest DCs that can hold the load, by packing those to leave closed."""
+        sites, sack, dcs = self.network.sites, self.pairs.sack, len(cost)
+        sack.profit[:dcs], sack.size[:dcs, 0], sack.size[:dcs, 1] = cost, sites.dc_room, 1.0
+        spare = max(sites.dc_room.sum() - sites.demand.sum(), 0.0)
+        saved = pack(sack, dcs, spare, float(dcs - self.fewest_dcs), 0.0, _NODES)
+        self.dc_opened[:] = ~sack.chosen[:dcs]
+        return cost.sum() - saved
+
+    def _measure(self) -> None:
+        network, price, broken = self.network, self.price, self.broken
+        used = (self.pairs.gain > 0) & (self.dc_opened > 0)
+        routed, served = np.zeros(broken.once.shape), np.zeros((len(used), len(broken.served)))
+        _trace_routes(self.pairs, used, routed, served)
+        self.opened[:], inflow = used.sum(axis=1), routed @ network.sites.demand
+        broken.served[:] = 1 - routed.sum(axis=0)
+        broken.once[:] = routed - self.dc_opened[:, None]
+        broken.one_dc[:] = self.opened - 1
+        broken.dc_room[:] = inflow.sum(axis=1) - self.dc_opened * network.sites.dc_room
+        broken.enough[:] = self.fewest_warehouses - self.opened.sum()
+        broken.plants[:] = _excess(network.plants, price.plants, inflow)
+        broken.markets[:] = _excess(network.markets, price.markets, served @ network.supply)
+
+
+def _excess(trade: Trade, price: Floats, load: Floats) -> Floats:
+    """Each partner's load less its capacity, if every facility picks the cheapest."""
+    rate = np.where(trade.capacity > 0, price, np.inf)[:, None] + trade.cost
+    excess = -trade.capacity
+    np.add.at(excess, (np.arange(len(price))[:, None], rate.argmin(axis=2)), load.T)
+    return excess
+
+
+@lean_kernel
+def _pack_pairs(pairs: Pairs, first: int) -> tuple[int, int]:
+    """Fill ``gain`` for some warehouses, from ``first`` on. Return the next, and the work."""
+    warehouse, work = first, 0
+    while warehouse < len(pairs.gain) and work < _SLICE:
+        count = _list_candidates(pairs, warehouse)
+        for dc in range(len(pairs.dc_room)):
+            pairs.gain[warehouse, dc] = _pack_pair(pairs, warehouse, dc, count)
+        warehouse, work = warehouse + 1, work + (1 + count) * len(pairs.dc_room)
+    return warehouse, work
+
+
+@lean_kernel
+def _trace_routes(pairs: Pairs, used: Flags, routed: Floats, served: Floats) -> None:
+    """Count what the pairs in use pack: ``routed[dc, region]``, ``served[warehouse, region]``."""
+    for warehouse in range(len(used)):
+        for dc in range(used.shape[1]):
+            if used[warehouse, dc]:
+                count = _list_candidates(pairs, warehouse)
+                _pack_pair(pairs, warehouse, dc, count)
+                for item in range(count):
+                    routed[dc, pairs.candidates[item]] += pairs.sack.chosen[item]
+                    served[warehouse, pairs.candidates[item]] += pairs.sack.chosen[item]
+
+
+@inner_kernel
+def _list_candidates(pairs: Pairs, warehouse: int) -> int:
+    """The regions that would gain here if each product came from its cheapest DC."""
+    (serve, feed), margin = pairs.rates, pairs.margin
+    for region in range(len(serve)):
+        margin[region] = -serve[region, warehouse]
+    for product in range(feed.shape[1]):
+        least = np.inf
+        for dc in range(feed.shape[2]):
+            least = min(least, feed[warehouse, product, dc])
+        for region in range(len(serve)):
+            margin[region] -= pairs.demand[region, product] * least
+    count = 0
+    for region in range(len(serve)):
+        if margin[region] > 0:
+            pairs.candidates[count], margin[count] = region, -serve[region, warehouse]
+            pairs.share[count] = 0.0
+            for resource in (IN, OUT):
+                size, room = pairs.size[region, resource], pairs.room[warehouse, resource]
+                pairs.sack.size[count, resource] = size
+                pairs.share[count] += size / room / 2 if room else 0.0
+            count += 1
+    return count
+
+
+@inner_kernel
+def _pack_pair(pairs: Pairs, warehouse: int, dc: int, count: int) -> float:
+    opening = pairs.opening[warehouse]
+    most = surplus = shares = 0.0
+    rent = _RENT * max(opening, 0.0)
+    for item in range(count):
+        region = pairs.candidates[item]
+        profit = pairs.margin[item] - pairs.once[dc, region]
+        for product in range(pairs.demand.shape[1]):
+            profit -= pairs.demand[region, product] * pairs.rates.feed[warehouse, product, dc]
+        pairs.sack.profit[item] = profit
+        most += max(profit, 0.0)
+        shares += pairs.share[item]
+        surplus += max(profit - rent * pairs.share[item], 0.0)
+    # Two quick upper bounds, with the room free and with the room let at a rent, settle most pairs.
+    if min(most, rent + surplus) <= opening:
+        return 0.0
+    in_room, out_room = (
+        min(pairs.room[warehouse, IN], pairs.dc_room[dc]),
+        pairs.room[warehouse, OUT],
+    )
+    nodes = _NODES if count <= _FEW * max(shares, 1.0) else _TOKEN_NODES
+    return pack(pairs.sack, count, in_room, out_room, max(opening, 0.0), nodes) - opening
