@@ -2,8 +2,8 @@
 # and each paper's GA must give a plan. No limit reads the clock, so a slow machine cannot fail it.
 name: ci
 instances:
-  - {label: carbon-cap, generate: {model: carbon-cap, sites: 12, customers: 30}}
-  - label: carbon-cap with capacities
+  - {label: capped, generate: {model: carbon-cap, sites: 12, customers: 30}}
+  - label: capacitated
     generate: {model: carbon-cap, sites: 8, customers: 20, capacity: 2.5}
   - {label: remanufacturing, generate: {model: remanufacturing, sources: 8, sites: 4, outlets: 8}}
   - label: inbound-outbound
@@ -19,7 +19,7 @@ solvers:
     seeds: 1
     instances: [carbon-cap, remanufacturing, inbound-outbound, green-chain, least emissions]
   - solver: ga
-    instances: [remanufacturing, inbound-outbound, green-chain, three objectives]
+    instances: [capped, remanufacturing, inbound-outbound, green-chain, three objectives]
     require: {}
 seeds: 3
 require: {max_gap: 1e-6}
