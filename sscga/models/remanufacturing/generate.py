@@ -64,7 +64,7 @@ def _balanced_quantities(
         lighter, members = (demand, outlet_site) if surplus > 0 else (supply, source_site)
         lots = lighter[members == site]
         lighter[members == site] += rng.multinomial(abs(surplus), lots / lots.sum())
-    return (supply * lot).round(12), (demand * lot).round(12)
+    return np.multiply(supply, lot).round(12), np.multiply(demand, lot).round(12)
 
 
 def _lane_costs(

@@ -32,23 +32,20 @@ def formulate(instance: Instance, parameters: MipParameters) -> Formulation:
 
 
 def _balance(program: Program, uses: Ints, network: Network) -> None:
-    """Each site's weights add up to zero. Long numbers are added digit by digit, with carries."""
-    sites, sign, rest = network.sites, np.sign(network.weight), np.abs(network.weight)
-    # A carry may be negative and a variable may not, so each is stored plus this much.
-    lift = network.partners + network.slack // _BASE + 1
-    carried: list[tuple[int, Ints]] = []
-    slack, place = network.slack, 0
-    while True:
-        rest, digit = np.divmod(rest, _BASE)
-        terms, total = [((sign * digit)[None, :], uses), *carried], lift * len(carried)
-        if rest.any():
-            carry = program.variables(f"carry{place}", [0] * sites, upper=2 * lift, integer=True)
-            terms, total = [*terms, (-_BASE, carry)], total - _BASE * lift
-            carried = [(1, carry)]
-        program.constrain(f"balance{place}", sites, *terms, low=total - slack, high=total + slack)
-        if not rest.any():
-            return
-        slack, place = 0, place + 1
+    """Each site's weights add up to zero. Long numbers are added in two digits, with a carry."""
+    sites, weight, largest = network.sites, network.weight[None, :], np.abs(network.weight).max()
+    if network.slack:
+        # Without a common lot there are no digits to add, and the evaluator has the last word.
+        unit = largest / _BASE
+        slack = network.slack / unit
+        program.constrain("balance", sites, (weight / unit, uses), low=-slack, high=slack)
+    elif largest <= _BASE:
+        program.constrain("balance", sites, (weight, uses), low=0, high=0)
+    else:
+        high_digit, low_digit = np.divmod(weight, _BASE)
+        carry = program.variables("carry", np.zeros(sites), upper=network.partners, integer=True)
+        program.constrain("low_digit", sites, (low_digit, uses), (-_BASE, carry), low=0, high=0)
+        program.constrain("high_digit", sites, (high_digit, uses), (1, carry), low=0, high=0)
 
 
 SOLVER = mip_solver(formulate, explain=lambda instance, run: NO_BALANCE)

@@ -15,8 +15,8 @@ MODEL = Model(
     fields=FIELDS,
     evaluate=evaluate,
     solvers={
-        "hybrid": f"{__package__}.hybrid:SOLVER",
-        "ga": f"{__package__}.ga:SOLVER",
+        "hybrid": f"{__package__}.hybrid.search:SOLVER",
+        "ga": f"{__package__}.ga.search:SOLVER",
         "mip": f"{__package__}.mip:SOLVER",
     },
     generator=GENERATOR,

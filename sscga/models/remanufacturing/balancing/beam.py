@@ -11,7 +11,7 @@ import numpy as np
 from sscga.core.arrays import Floats, Ints
 from sscga.core.run import Run
 from sscga.models.remanufacturing.balancing.tables import UNREACHABLE, Options, Tables
-from sscga.search.jit import kernel
+from sscga.search.jit import lean_kernel
 
 _BINS = 256
 _STATES_PER_LOOK = 10_000
@@ -92,7 +92,7 @@ def _new_room(width: int, most_options: int, sites: int) -> _Room:
     return _Room(score, order, np.empty(_BINS + 1, np.int64), np.empty(4 * width, np.int32), salt)
 
 
-@kernel
+@lean_kernel
 def _score_children(
     options: Options, tables: Tables, level: int, old: _States, alive: int, score: Ints
 ) -> None:
@@ -114,7 +114,7 @@ def _score_children(
             score[parent * count + choice] += unplaced
 
 
-@kernel
+@lean_kernel
 def _rank(room: _Room, children: int, lowest: int, limit: int) -> int:
     """Sort the children that score under the limit, roughly, and return how many they are."""
     score, order, bins, _, _ = room
@@ -134,7 +134,7 @@ def _rank(room: _Room, children: int, lowest: int, limit: int) -> int:
     return bins[_BINS]
 
 
-@kernel
+@lean_kernel
 def _keep_best(
     options: Options, level: int, old: _States, new: _States, room: _Room, ranked: int, trail: Ints
 ) -> tuple[int, int]:

@@ -12,7 +12,7 @@ from sscga.models.remanufacturing.balancing.subset import (
     new_items,
     new_sums,
 )
-from sscga.search.jit import kernel
+from sscga.search.jit import inner_kernel, lean_kernel
 
 
 class Knapsack(NamedTuple):
@@ -30,7 +30,7 @@ def new_knapsack(weight: Ints, slack: int, length: int) -> Knapsack:
     return Knapsack(weight, slack, np.zeros(len(weight)), new_items(len(weight)), new_sums(length))
 
 
-@kernel
+@lean_kernel
 def split_load(
     weight: Ints, cost: Floats, price: float, taken: Floats, room: Floats
 ) -> tuple[float, float]:
@@ -59,7 +59,7 @@ def split_load(
     return load_floor(weight, cost, price), price
 
 
-@kernel
+@inner_kernel
 def load_floor(weight: Ints, cost: Floats, price: float) -> float:
     """What no balanced choice costs less than, whatever the price."""
     floor = 0.0
@@ -68,14 +68,14 @@ def load_floor(weight: Ints, cost: Floats, price: float) -> float:
     return floor
 
 
-@kernel
+@lean_kernel
 def whole_load(knapsack: Knapsack, cost: Floats, price: float, limit: float) -> tuple[bool, float]:
     """Make the split choice in ``knapsack.taken`` whole, for less than ``limit`` more.
 
     Returns whether that worked, and what it adds to the cost at least.
     """
     weight, slack, taken, items, sums = knapsack
-    surplus = count = np.int64(0)
+    surplus = count = 0
     for partner in range(len(weight)):
         inside = taken[partner] > 0.5
         surplus += inside * weight[partner]

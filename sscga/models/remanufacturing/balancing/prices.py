@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sscga.core.arrays import Floats, Ints
-from sscga.search.jit import kernel
+from sscga.core.arrays import Flags, Floats, Ints
+from sscga.search.jit import inner_kernel, lean_kernel
 
 
 class Priced(NamedTuple):
@@ -24,7 +24,7 @@ class _Market(NamedTuple):
     """A split plan: ``held[site, partner]`` lots, and the ``surplus`` that they leave at each site.
 
     ``rate[side, here, there]`` is the least cost per lot of moving a source (side 0) or an outlet
-    (side 1) from here to there, and ``mover`` is that partner.
+    (side 1) from here to there, and ``mover`` is that partner. The rest is room for Dijkstra.
     """
 
     held: Ints
@@ -33,6 +33,7 @@ class _Market(NamedTuple):
     mover: Ints
     distance: Floats
     previous: Ints
+    settled: Flags
 
 
 def clearing_prices(cost: Floats, weight: Ints, slack: int, start: Floats, cutoff: float) -> Priced:
@@ -45,12 +46,13 @@ def clearing_prices(cost: Floats, weight: Ints, slack: int, start: Floats, cutof
         np.empty((2, sites, sites), np.int64),
         np.empty(sites),
         np.empty(sites, np.int64),
+        np.empty(sites, bool),
     )
     price = start - start.mean()
     return Priced(_clear(market, cost, weight, slack, price, cutoff), price)
 
 
-@kernel
+@lean_kernel
 def _clear(
     market: _Market, cost: Floats, weight: Ints, slack: int, price: Floats, cutoff: float
 ) -> float:
@@ -82,9 +84,9 @@ def _clear(
     return bound
 
 
-@kernel
+@inner_kernel
 def _list_moves(market: _Market, cost: Floats, weight: Ints, here: int) -> None:
-    held, _, rate, mover, _, _ = market
+    held, rate, mover = market.held, market.rate, market.mover
     for there in range(len(cost)):
         rate[0, here, there] = rate[1, here, there] = np.inf
     for partner in range(len(weight)):
@@ -96,15 +98,14 @@ def _list_moves(market: _Market, cost: Floats, weight: Ints, here: int) -> None:
                     rate[side, here, there], mover[side, here, there] = extra, partner
 
 
-@kernel
+@inner_kernel
 def _nearest_shortage(market: _Market, price: Floats) -> int:
     """Dijkstra's search from every surplus at once. Returns -1 if no shortage is in reach."""
-    _, surplus, rate, _, distance, previous = market
+    _, surplus, rate, _, distance, previous, settled = market
     sites = len(price)
-    settled = np.empty(sites, np.int64)
     for site in range(sites):
         distance[site] = 0.0 if surplus[site] > 0 else np.inf
-        previous[site], settled[site] = -1, 0
+        previous[site], settled[site] = -1, False
     while True:
         here, least = -1, np.inf
         for site in range(sites):
@@ -112,17 +113,17 @@ def _nearest_shortage(market: _Market, price: Floats) -> int:
                 here, least = site, distance[site]
         if here < 0 or surplus[here] < 0:
             return here
-        settled[here] = 1
+        settled[here] = True
         for there in range(sites):
             step = min(rate[0, here, there], rate[1, there, here]) + price[there] - price[here]
             if not settled[there] and least + max(step, 0.0) < distance[there]:
                 distance[there], previous[there] = least + max(step, 0.0), here
 
 
-@kernel
+@inner_kernel
 def _send_surplus(market: _Market, cost: Floats, weight: Ints, short: int) -> None:
     """Move as many lots as the path allows: sources go along it, and outlets against it."""
-    held, surplus, _, _, _, previous = market
+    held, surplus, previous = market.held, market.surplus, market.previous
     lots, site = -surplus[short], short
     while previous[site] >= 0:
         partner, here, _ = _move(market, previous[site], site)
@@ -140,7 +141,7 @@ def _send_surplus(market: _Market, cost: Floats, weight: Ints, short: int) -> No
         site = previous[site]
 
 
-@kernel
+@inner_kernel
 def _move(market: _Market, giver: int, taker: int) -> tuple[int, int, int]:
     """The cheapest way to pass surplus on: a partner, the site it leaves and the site it joins."""
     if market.rate[0, giver, taker] <= market.rate[1, taker, giver]:

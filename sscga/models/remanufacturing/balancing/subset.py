@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sscga.core.arrays import Floats, Ints
-from sscga.search.jit import kernel
+from sscga.search.jit import inner_kernel, lean_kernel
 
 # A subset is the bits of one integer.
 _MOST_ITEMS = 62
@@ -41,7 +41,7 @@ def new_sums(length: int) -> Sums:
     return Sums(np.empty(shape, np.int64), np.empty(shape), np.empty(shape, np.int64))
 
 
-@kernel
+@lean_kernel
 def cheapest_subset(
     items: Items, count: int, target: int, slack: int, limit: float, sums: Sums
 ) -> tuple[int, float]:
@@ -49,8 +49,8 @@ def cheapest_subset(
     if abs(target) <= slack:
         return 0, 0.0
     # One list counts up from zero and the other down from the target.
-    short, long, spare = np.int64(0), np.int64(1), np.int64(2)
-    short_count, long_count, upward = np.int64(1), np.int64(1), 1
+    short, long, spare = 0, 1, 2
+    short_count, long_count, upward = 1, 1, 1
     sums.total[short, 0], sums.total[long, 0] = 0, target
     sums.cost[short, 0] = sums.cost[long, 0] = 0.0
     sums.members[short, 0] = sums.members[long, 0] = 0
@@ -77,7 +77,7 @@ def cheapest_subset(
     return best, floor
 
 
-@kernel
+@inner_kernel
 def _bring_cheapest(items: Items, first: int, count: int) -> None:
     """One step of a selection sort, since the search seldom needs more than a few items."""
     label, size, cost = items
@@ -90,7 +90,7 @@ def _bring_cheapest(items: Items, first: int, count: int) -> None:
     cost[first], cost[cheapest] = cost[cheapest], cost[first]
 
 
-@kernel
+@inner_kernel
 def _merge(
     sums: Sums, old: int, count: int, new: int, step: int, price: float, bit: int, floor: float
 ) -> int:
@@ -116,7 +116,7 @@ def _merge(
     return length
 
 
-@kernel
+@inner_kernel
 def _meet(
     sums: Sums, first: int, first_count: int, second: int, second_count: int, slack: int
 ) -> tuple[int, float]:
@@ -135,7 +135,7 @@ def _meet(
     return best, least
 
 
-@kernel
+@inner_kernel
 def _thin(sums: Sums, row: int, count: int) -> tuple[int, float]:
     """Drop the dearest entries of a list. Returns its length, and the cost that all stay under."""
     total, cost, members = sums

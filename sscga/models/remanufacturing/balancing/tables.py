@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sscga.core.arrays import Floats, Ints
-from sscga.search.jit import kernel
+from sscga.search.jit import inner_kernel, lean_kernel
 
 UNREACHABLE = 2**29
 
@@ -65,7 +65,7 @@ def new_tables(options: Options, need: Ints, slack: int, limit: float, entries: 
     return Tables(before, last, rows, shift, scale, charge, bonus, so_far, to_go)
 
 
-@kernel
+@lean_kernel
 def _span_rows(
     options: Options, need: Ints, slack: int, before: Ints, last: Ints, rows: Ints, sums: Ints
 ) -> None:
@@ -86,7 +86,7 @@ def _span_rows(
             before[option], last[site] = last[site], option
 
 
-@kernel
+@lean_kernel
 def sweep(options: Options, tables: Tables, forward: bool, tuning: bool) -> int:
     """Fill ``so_far`` going forward or ``to_go`` going back, and return the bound after the latter.
 
@@ -106,7 +106,7 @@ def sweep(options: Options, tables: Tables, forward: bool, tuning: bool) -> int:
             start = np.uint64(rows[new, 2])
             for entry in range(max(0, rows[new, 1] - rows[new, 0] + 1)):
                 table[start + np.uint64(entry)] = UNREACHABLE
-            _lower(table, rows, new, old, np.int64(0), np.int64(0))
+            _lower(table, rows, new, old, 0, 0)
             for step in range(least, most + 1):
                 _lower(table, rows, new, old, sign * step, charge[option] - bonus[level])
     for row in range(len(before), len(rows)):
@@ -114,7 +114,7 @@ def sweep(options: Options, tables: Tables, forward: bool, tuning: bool) -> int:
     return bound
 
 
-@kernel
+@inner_kernel
 def _fair_bonus(options: Options, tables: Tables, level: int) -> int:
     """Halfway between what the keenest site and the next would charge for taking the partner."""
     before, _, rows, shift, scale, charge, _, so_far, to_go = tables
@@ -124,13 +124,13 @@ def _fair_bonus(options: Options, tables: Tables, level: int) -> int:
         taking = 2 * UNREACHABLE
         for step in range(least, most + 1):
             taking = min(taking, _through(so_far, to_go, rows, before[option], option, -step))
-        leaving = _through(so_far, to_go, rows, before[option], option, np.int64(0))
+        leaving = _through(so_far, to_go, rows, before[option], option, 0)
         asked = max(-2 * scale, min(2 * scale, charge[option] + taking - leaving))
         keenest, second = min(keenest, asked), min(second, max(keenest, asked))
     return (keenest + second) // 2
 
 
-@kernel
+@inner_kernel
 def _overlap(rows: Ints, row: int, other: int, step: int) -> tuple[np.uint64, np.uint64, int]:
     """Where need ``n`` of a row and need ``n + step`` of another start, and how many there are."""
     low = max(rows[row, 0], rows[other, 0] - step)
@@ -140,7 +140,7 @@ def _overlap(rows: Ints, row: int, other: int, step: int) -> tuple[np.uint64, np
     return np.uint64(here), np.uint64(there), count
 
 
-@kernel
+@inner_kernel
 def _lower(table: Ints, rows: Ints, row: int, other: int, step: int, extra: int) -> None:
     here, there, count = _overlap(rows, row, other, step)
     for entry in range(count):
@@ -148,7 +148,7 @@ def _lower(table: Ints, rows: Ints, row: int, other: int, step: int, extra: int)
         table[here + np.uint64(entry)] = min(table[here + np.uint64(entry)], offer)
 
 
-@kernel
+@inner_kernel
 def _through(so_far: Ints, to_go: Ints, rows: Ints, row: int, other: int, step: int) -> int:
     """The site's least cost if its need changes by ``step`` between two rows."""
     here, there, count = _overlap(rows, row, other, step)

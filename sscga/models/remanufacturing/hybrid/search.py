@@ -1,4 +1,4 @@
-"""Our solver: a genetic search over balanced plans, taking turns with a branch-and-bound proof.
+"""A genetic search over balanced plans, taking turns with a branch-and-bound proof.
 
 Effort is shared out by counts of work, never by the clock, so a seed gives one answer.
 """
@@ -13,11 +13,11 @@ from sscga.core.instance import Instance
 from sscga.core.model import Outcome, Solver
 from sscga.core.parameters import Parameters, setting
 from sscga.core.run import Run
-from sscga.models.remanufacturing.breeding import Breeder
 from sscga.models.remanufacturing.diagnose import NO_BALANCE
+from sscga.models.remanufacturing.hybrid.breeding import Breeder
+from sscga.models.remanufacturing.hybrid.population import Member, Population
+from sscga.models.remanufacturing.hybrid.tree import Tree
 from sscga.models.remanufacturing.network import Network, as_plan
-from sscga.models.remanufacturing.population import Member, Population
-from sscga.models.remanufacturing.tree import Tree
 from sscga.search.team import Team, team_of
 
 # Offspring of a large or fine network are slow, so patience also runs out with the work done.
@@ -63,6 +63,7 @@ class Search:
         self.best = _one_site(network)
         run.improve(self.best.cost)
         self.offspring = self._improved_at = self._work_when_improved = self._work_matched = 0
+        self._record(self.breeders[0].sketch())
 
     @property
     def work(self) -> int:
@@ -86,18 +87,23 @@ class Search:
         ]
         broods = team(operator.call, [partial(tree.grow, self.best.cost, turn), *jobs])
         self.offspring += len(jobs)
-        for child in (child for brood in broods for child in brood):
+        children = [child for brood in broods for child in brood]
+        for child in children:
             population.admit(child)
-            if self.run.improve(child.cost, self.offspring):
-                self.best = child
-                self._improved_at, self._work_when_improved = self.offspring, self.work
+        self._record(children)
         if not self.impossible:
             self.run.raise_bound(min(tree.bound, self.best.cost))
+
+    def _record(self, plans: list[Member]) -> None:
+        for plan in plans:
+            if self.run.improve(plan.cost, self.offspring):
+                self.best = plan
+                self._improved_at, self._work_when_improved = self.offspring, self.work
 
     def _promise(self) -> float:
         """The proof's effort over the search's: the smaller the gap, the likelier it closes."""
         if not self.tree.solved or self.best.cost == np.inf:
-            return 1.0
+            return 2.0
         gap = 1 - self.tree.bound / self.best.cost
         return float(np.clip(0.01 / max(gap, 1e-9), 0.3, 2.0))
 

@@ -15,7 +15,7 @@ from sscga.models.remanufacturing.balancing.knapsack import (
     split_load,
     whole_load,
 )
-from sscga.search.jit import kernel
+from sscga.search.jit import lean_kernel
 
 FREE, OPEN, CLOSED = range(3)
 
@@ -35,7 +35,7 @@ class Relaxation(NamedTuple):
     net_cost: Floats
 
 
-@kernel
+@lean_kernel
 def relax(
     relaxation: Relaxation, knapsack: Knapsack, multipliers: Floats, gap: float, margin: float
 ) -> float:

@@ -7,7 +7,7 @@ limited, and where none helps two unbalanced sites are merged.
 import numpy as np
 
 from sscga.core.arrays import Floats, Ints
-from sscga.search.jit import kernel
+from sscga.search.jit import inner_kernel, kernel
 
 _CHANGES_PER_PARTNER = 3
 
@@ -34,7 +34,7 @@ def repair(
     return False
 
 
-@kernel
+@inner_kernel
 def _survey(weight: Ints, slack: int, site_of: Ints, surplus: Ints, movable: Ints) -> int:
     """Fill in the paper's ``dif``, list the partners of unbalanced sites, and count them."""
     for site in range(len(surplus)):
@@ -49,13 +49,13 @@ def _survey(weight: Ints, slack: int, site_of: Ints, surplus: Ints, movable: Int
     return count
 
 
-@kernel
+@inner_kernel
 def _relief(here: int, there: int, moved: int) -> int:
     """How much the imbalance of two sites falls when weight moves from one to the other."""
     return abs(here) + abs(there) - abs(here - moved) - abs(there + moved)
 
 
-@kernel
+@inner_kernel
 def _shift(cost: Floats, weight: Ints, site_of: Ints, surplus: Ints, movable: Ints) -> bool:
     """Move the partner that lowers the imbalance at the least cost per unit."""
     chosen, target, least = -1, -1, np.inf
@@ -73,7 +73,7 @@ def _shift(cost: Floats, weight: Ints, site_of: Ints, surplus: Ints, movable: In
     return chosen >= 0
 
 
-@kernel
+@inner_kernel
 def _swap(cost: Floats, weight: Ints, site_of: Ints, surplus: Ints, movable: Ints) -> bool:
     """Likewise for two partners that trade sites."""
     first, second, least = -1, -1, np.inf

@@ -12,10 +12,10 @@ from sscga.core.plan import TOLERANCE
 from sscga.core.run import Run
 from sscga.models.remanufacturing.balancing.knapsack import new_knapsack
 from sscga.models.remanufacturing.balancing.together import FINEST, Effort, balance
+from sscga.models.remanufacturing.hybrid.population import Member
+from sscga.models.remanufacturing.hybrid.relaxation import CLOSED, FREE, OPEN, Relaxation, relax
+from sscga.models.remanufacturing.hybrid.siting import in_settling_order, price_sites
 from sscga.models.remanufacturing.network import Network
-from sscga.models.remanufacturing.population import Member
-from sscga.models.remanufacturing.relaxation import CLOSED, FREE, OPEN, Relaxation, relax
-from sscga.models.remanufacturing.siting import in_settling_order, price_sites
 from sscga.search.volume import BLEND, BOUND, ascend, new_dual, stalled
 
 _ROOT_STEPS, _NODE_STEPS = 250, 30
@@ -125,7 +125,7 @@ class Tree:
             value = relax(relaxation, knapsack, dual.trial, whole * gap, 0.0)
             # Steps aim a few partners' cost higher: the gap may be tiny, or not known at all.
             best = max(dual.state[BOUND], value)
-            ascend(dual, value, unserved, best + 3 * self._typical(best) / network.partners)
+            ascend(dual, value, unserved, best + 3 * self._scale(best) / network.partners)
             openness += dual.state[BLEND] * ((worth < 0) - openness)
             if not self.solved:
                 node.bound = max(node.bound, best)
@@ -136,7 +136,8 @@ class Tree:
         value = relax(relaxation, knapsack, dual.best, whole * gap, gap)
         return Ascent(dual.best, value if gap else dual.state[BOUND], worth, openness)
 
-    def _typical(self, bound: float) -> float:
+    def _scale(self, bound: float) -> float:
+        """About what the optimum costs, even while the best plan is poor or missing."""
         return (
             min(self._best_cost, 2 * max(bound, self.network.fixed_cost.min())) or self._best_cost
         )

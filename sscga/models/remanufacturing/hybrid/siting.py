@@ -11,7 +11,7 @@ from sscga.models.remanufacturing.balancing.knapsack import split_load
 from sscga.models.remanufacturing.balancing.order import settling_order, ties
 from sscga.models.remanufacturing.balancing.prices import clearing_prices
 from sscga.models.remanufacturing.network import Network
-from sscga.search.jit import kernel
+from sscga.search.jit import lean_kernel
 
 # Moves are tried in the order of their promise, and one far down the list seldom keeps it.
 _MOVES_TRIED = 12
@@ -86,7 +86,7 @@ def _promises(network: Network, siting: Siting, premium: float) -> tuple[Floats,
     return change, price
 
 
-@kernel
+@lean_kernel
 def _link_changes(
     cost: Floats,
     weight: Ints,

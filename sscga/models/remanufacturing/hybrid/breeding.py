@@ -10,7 +10,7 @@ from sscga.core.run import Run
 from sscga.models.remanufacturing.balancing.order import ties
 from sscga.models.remanufacturing.balancing.peel import peel
 from sscga.models.remanufacturing.balancing.together import FINEST, Effort, balance
-from sscga.models.remanufacturing.crossover import (
+from sscga.models.remanufacturing.hybrid.crossover import (
     LEFT_OVER,
     Embryo,
     cross,
@@ -18,9 +18,14 @@ from sscga.models.remanufacturing.crossover import (
     random_embryo,
     region_size,
 )
+from sscga.models.remanufacturing.hybrid.population import Member
+from sscga.models.remanufacturing.hybrid.siting import (
+    Siting,
+    descend,
+    in_settling_order,
+    price_sites,
+)
 from sscga.models.remanufacturing.network import Network
-from sscga.models.remanufacturing.population import Member
-from sscga.models.remanufacturing.siting import Siting, descend, in_settling_order, price_sites
 
 _RESITING_RATE = 0.4
 _LONGEST_LIST = 2**15
@@ -38,6 +43,12 @@ class Breeder:
         # What exact balance has been seen to cost for each open site, beyond the linear bound.
         self._premium = 0.0
         self._tried: set[int] = set()
+
+    def sketch(self) -> list[Member]:
+        """A plan for random sites, to have one in hand: a large network's first child is slow."""
+        nothing = np.zeros(self.network.sites, bool)
+        plan = self._complete(random_embryo(self.network, self.rng), nothing, np.inf, resite=False)
+        return [plan] if plan else []
 
     def offspring(self, parents: list[Member], cutoff: float) -> list[Member]:
         """An improved child of two parents, or of none; nothing if it cannot beat ``cutoff``."""
