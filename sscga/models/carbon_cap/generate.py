@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sscga.core.arrays import Floats
+from sscga.core.arrays import Floats, Ints
 from sscga.core.errors import InputError
 from sscga.core.instance import MOST_ENTRIES
 from sscga.core.model import Generator
@@ -50,19 +50,25 @@ def draw(sizes: Sizes, rng: np.random.Generator) -> dict[str, Any]:
         fields["unit_cost"] = (km * _COST_PER_KM * rng.uniform(0.9, 1.1, km.shape)).round(2)
         fields["lane_emission"] = (km * _EMISSION_PER_KM * rng.uniform(0.5, 1.5, km.shape)).round(2)
 
-    # A witness plan keeps the instance feasible: the cleanest sites, each serving those nearest.
-    count = sites if sizes.capacity else min(sites, round(1.3 * worthwhile))
-    clean = np.argsort(fields["site_emission"], kind="stable")[:count]
-    witness, length = _nearest(customer_km, site_km[clean])
-    witness = clean[witness]
+    def nearest_of_best(merit: Floats) -> tuple[Ints, float]:
+        """A plan that opens the sites of least ``merit``: each customer's site, and emissions."""
+        count = sites if sizes.capacity else min(sites, round(worthwhile))
+        opened = np.argsort(merit, kind="stable")[:count]
+        site = opened[_nearest(customer_km, site_km[opened])]
+        # The globe's distances differ a little from the plane's.
+        lane = 1.001 * _EMISSION_PER_KM * (np.hypot(*(customer_km - site_km[site]).T) + 0.01)
+        if not sizes.coordinates:
+            lane = fields["lane_emission"][np.arange(customers), site]
+        return site, demand @ (lane + fields["site_emission"][site])
+
+    # The plan with the cleanest sites fits the capacities and the cap, so the instance is feasible.
+    witness, clean = nearest_of_best(fields["site_emission"])
     if sizes.capacity:
         spare = (sizes.capacity - 1) * demand.sum() * rng.dirichlet(np.full(sites, 8.0))
         fields["capacity"] = np.ceil(np.bincount(witness, demand, sites) + spare)
     if sizes.capped:
-        lane = 1.001 * _EMISSION_PER_KM * length + 1e-3
-        if not sizes.coordinates:
-            lane = fields["lane_emission"][np.arange(customers), witness]
-        fields["ghg_cap"] = np.ceil(demand @ (lane + fields["site_emission"][witness]))
+        _, heedless = nearest_of_best(fields["fixed_cost"])
+        fields["ghg_cap"] = np.ceil(max(clean, (clean + heedless) / 2))
     return fields
 
 
@@ -70,10 +76,9 @@ def _distances(here: Floats, there: Floats) -> Floats:
     return np.hypot(here[:, :1] - there[:, 0], here[:, 1:] - there[:, 1])
 
 
-def _nearest(here: Floats, there: Floats) -> tuple[np.ndarray, Floats]:
+def _nearest(here: Floats, there: Floats) -> Ints:
     blocks = np.array_split(here, 1 + len(here) // 1000)
-    nearest = np.concatenate([_distances(block, there).argmin(axis=1) for block in blocks])
-    return nearest, np.hypot(*(here - there[nearest]).T)
+    return np.concatenate([_distances(block, there).argmin(axis=1) for block in blocks])
 
 
 GENERATOR = Generator(draw, Sizes, example={"sites": 4, "customers": 8, "coordinates": True})
