@@ -1,0 +1,36 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+# The checkout is installed again whenever its dependencies change.
+READY := $(VENV)/.ready
+
+.PHONY: reproduce reproduce-all test lint benchmark install clean
+
+reproduce: $(READY)
+	$(BIN)/sscga reproduce table1 --out out
+
+reproduce-all: $(READY)
+	$(BIN)/sscga reproduce all --out results
+
+test: $(READY)
+	$(BIN)/pytest -q -n 2
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# POPSTAR=path adds that peer, and SECTIONS="a b" runs only those sections.
+benchmark: $(READY)
+	$(BIN)/python -m benchmarks $(if $(POPSTAR),--popstar "$(POPSTAR)") $(SECTIONS)
+
+install: $(READY)
+
+$(READY): pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[dev,cluster]"
+	touch $@
+
+clean:
+	rm -rf $(VENV) out build dist
