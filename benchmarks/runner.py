@@ -1,7 +1,4 @@
-"""What the experiment runner itself costs: 10,000 tiny runs, with one job and with two.
-
-Usage: python benchmarks/runner.py [RUNS]
-"""
+"""What the experiment runner itself costs: 10,000 tiny runs, with one job and with two."""
 
 import sys
 import time
@@ -11,9 +8,11 @@ from typing import Any
 import psutil
 
 import sscga
+from benchmarks.bench import Bench
 from sscga.experiments.runner import Progress
-from sscga.report.table import Column, Table, markdown
+from sscga.report.table import Column, Table
 
+RUNS = 10_000
 COLUMNS = (
     Column("jobs", "Jobs"),
     Column("seconds", "Whole command (s)", ".1f"),
@@ -70,13 +69,9 @@ def measure(runs: int, jobs: int) -> dict[str, float]:
     }
 
 
-def main(runs: int = 10_000) -> None:
+def overhead(_: Bench) -> Table:
     # Compile first, so that neither measurement pays for it.
     sscga.solve(sscga.generate("carbon-cap"), "ga")
-    rows = [measure(runs, jobs) for jobs in (1, 2)]
+    rows = [measure(RUNS, jobs) for jobs in (1, 2)]
     rows = [row | {"ratio": row["pace"] / rows[0]["pace"]} for row in rows]
-    print(markdown(Table("runner", f"The runner on {runs:,} tiny runs", COLUMNS, rows, NOTES)))
-
-
-if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    return Table("runner", f"The runner on {RUNS:,} tiny runs", COLUMNS, rows, NOTES)

@@ -1,0 +1,57 @@
+"""Time and memory of the whole ``solve`` command at one size and at ten times that."""
+
+import json
+
+import sscga
+from benchmarks.bench import SSCGA, Bench, call
+from sscga.report.table import Column, Table
+
+# Model, generator sizes and time limit, in pairs.
+SIZES = (
+    ("carbon-cap", {"sites": 100, "customers": 1000}, 30),
+    ("carbon-cap", {"sites": 1000, "customers": 10_000}, 30),
+    ("carbon-cap", {"sites": 200, "customers": 10_000, "coordinates": True}, 240),
+    ("carbon-cap", {"sites": 2000, "customers": 100_000, "coordinates": True}, 240),
+    ("carbon-cap", {"sites": 20, "customers": 500, "capacity": 3}, 30),
+    ("carbon-cap", {"sites": 200, "customers": 5000, "capacity": 3}, 30),
+    ("remanufacturing", {"sources": 100, "sites": 20, "outlets": 100}, 30),
+    ("remanufacturing", {"sources": 1000, "sites": 200, "outlets": 1000}, 30),
+    ("inbound-outbound", {"regions": 30, "warehouses": 30, "dcs": 30}, 30),
+    ("inbound-outbound", {"regions": 300, "warehouses": 300, "dcs": 300}, 30),
+    ("green-chain", {"facilities": 50}, 30),
+    ("green-chain", {"facilities": 500}, 30),
+    ("triple-bottom-line", {"facilities": 60}, 30),
+    ("triple-bottom-line", {"facilities": 500}, 30),
+)
+
+
+def growth(bench: Bench) -> Table:
+    rows, path = [], bench.scratch / "instance.json"
+    for number, (model, sizes, limit) in enumerate(SIZES):
+        flags = [word for name, value in sizes.items() for word in (f"--{name}", value)]
+        call(*SSCGA, "generate", model, *flags, "--out", path)
+        if number % 2 == 0:
+            sscga.solve(path, time_limit=2)  # Compiles, so that the command need not.
+        solved = call(*SSCGA, "solve", path, "--time-limit", limit, "--json")
+        result = json.loads(solved.output)
+        described = (
+            name if value is True else f"{name} {value:,}" for name, value in sizes.items()
+        )
+        rows.append(
+            result
+            | {"sizes": ", ".join(described), "limit": limit}
+            | {"first": result["trace"][0][0] if result["trace"] else None}
+            | {"command": solved.seconds, "megabytes": solved.megabytes}
+        )
+    columns = (
+        Column("model", "Model"),
+        Column("sizes", "Generated with"),
+        Column("limit", "Limit (s)"),
+        Column("status", "Status"),
+        Column("gap", "Certified gap", ".3%"),
+        Column("first", "First plan (s)", ".2f"),
+        Column("seconds", "Solver (s)", ".2f"),
+        Column("command", "Command (s)", ".1f"),
+        Column("megabytes", "Peak memory (MB)", ",.0f"),
+    )
+    return Table("growth", "Growth", columns, rows)
