@@ -4,7 +4,23 @@ The names below are the whole public API. They load on first use, so importing s
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sscga.core.errors import InputError as InputError
+    from sscga.core.instance import Instance as Instance
+    from sscga.core.result import Interrupted as Interrupted
+    from sscga.core.result import Result as Result
+    from sscga.experiments.compare import compare_mip as compare_mip
+    from sscga.experiments.papers import reproduce as reproduce
+    from sscga.experiments.runner import run as run
+    from sscga.formats import read as read
+    from sscga.formats import write as write
+    from sscga.models import build as build
+    from sscga.models import generate as generate
+    from sscga.solving.check import check as check
+    from sscga.solving.frontier import frontier as frontier
+    from sscga.solving.solve import solve as solve
 
 __version__ = "1.0.0"
 
