@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sscga.core.arrays import Floats, Ints
-from sscga.search.jit import kernel, lean_kernel
+from sscga.search.jit import inner_kernel, kernel
 from sscga.search.packing import Packing, improve_bin, move
 from sscga.search.rng import Rng, below, uniform
 
@@ -99,7 +99,7 @@ def assign_within(
         value, work = _settle(rng, packing, rate, level, pinned, ceiling, work)
 
 
-@lean_kernel
+@inner_kernel
 def _list_choices(packing: Packing, priced: Floats) -> float:
     """Return the scale of costs: the mean step from an item's best bin to its next."""
     cost, weight, choices, options = packing.cost, packing.weight, packing.choices, packing.options
@@ -126,9 +126,9 @@ def _list_choices(packing: Packing, priced: Floats) -> float:
     return regret / steps if steps else 1.0
 
 
-@lean_kernel
+@inner_kernel
 def _start(packing: Packing, capacity: Floats, bin_of: Ints, regret: float, rate: Floats) -> None:
-    """Place the items, and set each limit's ``rate``: a penalty that weighs about as much as costs."""
+    """Place the items, and set each limit's ``rate``: a penalty about as weighty as the costs."""
     (items, resources), over = packing.weight.shape, packing.over
     for item in range(items):
         bin_ = bin_of[item]
@@ -148,7 +148,7 @@ def _start(packing: Packing, capacity: Floats, bin_of: Ints, regret: float, rate
             over[row, resource] -= limit + _ROUNDING * (limit if limit > 0 else mean)
 
 
-@lean_kernel
+@inner_kernel
 def _kick(rng: Rng, packing: Packing) -> int:
     """Push a short chain of items on to other bins, and return the first."""
     first = item = below(rng, len(packing.bin_of))
@@ -164,7 +164,7 @@ def _kick(rng: Rng, packing: Packing) -> int:
     return first
 
 
-@lean_kernel
+@inner_kernel
 def _settle(
     rng: Rng, packing: Packing, rate: Floats, level: float, pinned: int, ceiling: float, work: int
 ) -> tuple[float, int]:
@@ -201,7 +201,7 @@ def _settle(
     return np.inf, work
 
 
-@lean_kernel
+@inner_kernel
 def _appraise(packing: Packing) -> tuple[float, float]:
     """The cost, and the penalties on overloads."""
     value = fine = 0.0

@@ -6,7 +6,7 @@ A move shifts an item, and may eject another from its new bin, to the old one (a
 from typing import NamedTuple
 
 from sscga.core.arrays import Flags, Floats, Ints
-from sscga.search.jit import lean_kernel
+from sscga.search.jit import inner_kernel
 
 # An ejected item goes to one of its few best bins, or else swaps.
 _ONWARD = 5
@@ -34,7 +34,7 @@ class Packing(NamedTuple):
     penalty: Floats
 
 
-@lean_kernel
+@inner_kernel
 def move(packing: Packing, item: int, target: int) -> None:
     _, weight, usage, _, _, bin_of, members, count, stale, over, _, _ = packing
     home = bin_of[item]
@@ -54,7 +54,7 @@ def move(packing: Packing, item: int, target: int) -> None:
     over[-1, 0] += usage[item, target]
 
 
-@lean_kernel
+@inner_kernel
 def improve_bin(packing: Packing, home: int, pinned: int) -> int:
     """Make the best move of each item in a bin but ``pinned``, if it gains. Return the work done.
 
@@ -96,7 +96,7 @@ def improve_bin(packing: Packing, home: int, pinned: int) -> int:
     return work
 
 
-@lean_kernel
+@inner_kernel
 def _waste(packing: Packing, row: int) -> float:
     """What a limit costs beyond the price of its load: no move can save more than that there."""
     over, price, total = packing.over, packing.price, 0.0
@@ -108,11 +108,11 @@ def _waste(packing: Packing, row: int) -> float:
     return total
 
 
-@lean_kernel
+@inner_kernel
 def _best_ejection(
     packing: Packing, item: int, target: int, pinned: int, gain: float, best: float
 ) -> tuple[float, int, int]:
-    """Make way for ``item``: the gain, the item to eject and its new bin, if that beats ``best``."""
+    """Make way for ``item``: the gain, the item to eject and its new bin, if it beats ``best``."""
     cost, weight, usage, choices, options, bin_of, members, count, _, over, _, penalty = packing
     home, best_other, best_onward = bin_of[item], -1, -1
     overspent = over[-1, 0] + usage[item, target] - usage[item, home]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sscga.core.arrays import Flags, Floats, Ints
-from sscga.search.jit import kernel, lean_kernel
+from sscga.search.jit import inner_kernel, kernel
 
 # A source this close to its capacity, relative to it, is exactly full.
 _ROUNDING = 1e-11
@@ -103,7 +103,7 @@ def transport(
     return np.inf if total > cutoff else total
 
 
-@lean_kernel
+@inner_kernel
 def _cheapest(market: _Market, capacity: Floats, price: Floats, sink: int) -> int:
     """Among sources that tie, one with room saves a path later."""
     least, chosen = np.inf, -1
@@ -116,7 +116,7 @@ def _cheapest(market: _Market, capacity: Floats, price: Floats, sink: int) -> in
     return chosen
 
 
-@lean_kernel
+@inner_kernel
 def _balance(
     market: _Market,
     paths: _Paths,
@@ -146,7 +146,7 @@ def _balance(
     return total
 
 
-@lean_kernel
+@inner_kernel
 def _overload_value(load: Floats, capacity: Floats, price: Floats) -> float:
     """What to add to the cost of the present flows to get a lower bound."""
     value = 0.0
@@ -156,7 +156,7 @@ def _overload_value(load: Floats, capacity: Floats, price: Floats) -> float:
     return value
 
 
-@lean_kernel
+@inner_kernel
 def _shortest_path(
     market: _Market, paths: _Paths, capacity: Floats, price: Floats, root: int, shedding: bool
 ) -> int:
@@ -200,7 +200,7 @@ def _shortest_path(
     return end
 
 
-@lean_kernel
+@inner_kernel
 def _push(market: _Market, paths: _Paths, end: int, shedding: bool, amount: float) -> float:
     """Move as much of ``amount`` as the path allows, and return the change in cost."""
     parent, via, node = paths.parent, paths.via, end
@@ -218,7 +218,7 @@ def _push(market: _Market, paths: _Paths, end: int, shedding: bool, amount: floa
     return change
 
 
-@lean_kernel
+@inner_kernel
 def _add(market: _Market, sink: int, source: int, amount: float) -> None:
     cost, flow, load, buyers, count, extra, mover = market
     if flow[sink, source] == 0:
@@ -232,7 +232,7 @@ def _add(market: _Market, sink: int, source: int, amount: float) -> None:
     load[source] += amount
 
 
-@lean_kernel
+@inner_kernel
 def _take(market: _Market, sink: int, source: int, amount: float) -> None:
     cost, flow, load, buyers, count, extra, mover = market
     load[source] -= amount

@@ -1,3 +1,4 @@
+import csv
 import itertools
 
 import numpy as np
@@ -12,9 +13,11 @@ from sscga.models.carbon_cap.capacitated.knapsack import (
     new_knapsack,
     round_to_whole,
 )
-from sscga.models.carbon_cap.capacitated.problem import Incumbent, as_problem
+from sscga.models.carbon_cap.capacitated.problem import as_problem
 from sscga.models.carbon_cap.capacitated.search import solve_capacitated
+from sscga.models.carbon_cap.capacitated.solution import Incumbent
 from sscga.models.carbon_cap.capacitated.tree import Tree
+from sscga.models.carbon_cap.evaluate import evaluate
 from sscga.models.carbon_cap.network import Network
 
 REQUIREMENTS = ("split", "cap", "fixed_emission", "count", "forced", "barred", "idle", "unlimited")
@@ -127,6 +130,98 @@ def test_larger_instances_match_the_mip(seed):
     optimum = proved_value(sscga.solve(instance, "mip"))
     assert proved_value(sscga.solve(instance)) == pytest.approx(optimum, abs=1e-6)
     assert bounds_of_the_tree_alone(instance)[-1] == pytest.approx(optimum, abs=1e-6)
+
+
+@pytest.mark.parametrize("folder", ["orlib", "holmberg"])
+def test_published_optima_are_proved(folder):
+    """Split sourcing on OR-Library, and single sourcing on Holmberg's instances."""
+    with public_file("reference.csv").open() as table:
+        rows = [row for row in csv.DictReader(table) if "--capacitated" in row["options"]]
+    rows = [row for row in rows if row["file"].startswith(folder)]
+    assert rows
+    for row in rows:
+        sourcing = "split" if "split" in row["options"] else "single"
+        result = sscga.solve(public_file(row["file"]), capacitated=True, sourcing=sourcing)
+        assert proved_value(result) == pytest.approx(float(row["objective"]), rel=1e-8), row
+
+
+def test_a_tight_packing_comes_near_its_published_optimum():
+    """Where the proof is out of reach, the default stopping rule still leaves a small gap."""
+    result = sscga.solve(public_file("yang/p1.txt"), capacitated=True)
+    assert 30181 * 0.998 < result.bound <= 30181 <= result.objective < 30181 * 1.001
+
+
+@pytest.mark.parametrize("sourcing", ["single", "split"])
+def test_many_customers_under_a_cap_get_a_certified_plan(sourcing):
+    """Only a few customers are searched at this size, and transport has to pause and resume."""
+    instance = sscga.generate("carbon-cap", sites=40, customers=1500, capacity=2)
+    result = sscga.solve(instance, sourcing=sourcing, iterations=80)
+    assert result.gap < 0.02
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_seed_gives_one_search(threads):
+    """Work is shared out by counts, so neither the clock nor the threads' order matters."""
+    instance = sscga.generate("carbon-cap", sites=40, customers=120, capacity=1.5)
+    first, second = (sscga.solve(instance, iterations=40, threads=threads) for _ in range(2))
+    assert (first.flows, first.bound) == (second.flows, second.bound)
+    assert first.statistics == second.statistics
+
+
+@pytest.mark.parametrize("sourcing", ["single", "split"])
+@pytest.mark.parametrize("money, goods", [(1e-6, 1), (1e9, 1), (1, 1e-3 / 3), (1e5, 7e3)])
+def test_units_do_not_change_the_plan(money, goods, sourcing):
+    """Every tolerance is relative."""
+    instance = sscga.generate("carbon-cap", sites=10, customers=30, capacity=2, seed=2)
+    instance = instance.with_options(sourcing=sourcing)
+    twin = instance.with_options(
+        fixed_cost=instance["fixed_cost"] * money * goods,
+        unit_cost=instance["unit_cost"] * money,
+        **{name: instance[name] * goods for name in ("demand", "capacity", "ghg_cap")},
+    )
+    first, second = sscga.solve(instance), sscga.solve(twin)
+    assert proved_value(second) == pytest.approx(proved_value(first) * money * goods, rel=1e-8)
+    assert second.open == first.open
+
+
+@pytest.mark.parametrize("sourcing", ["single", "split"])
+def test_a_start_counts_only_if_it_is_feasible(sourcing):
+    """A frontier passes its neighbours' plans: one cleaner than the cap, and one dirtier."""
+    instance = sscga.generate("carbon-cap", sites=10, customers=30, capacity=2, seed=2)
+    capped = instance.with_options(sourcing=sourcing)
+    clean = solve_capacitated(Network(capped), Run()).plan
+    dirty = solve_capacitated(Network(capped.with_options(ghg_cap=1e9)), Run()).plan
+    assert evaluate(capped, dirty).violations
+    optimum = evaluate(capped, clean).cost
+    outcome = solve_capacitated(Network(capped), Run(starts=[dirty, clean], target=optimum))
+    assert outcome.statistics["offspring"] == 0
+    assert evaluate(capped, outcome.plan).cost == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize(
+    "changes, words",
+    [
+        ({"capacity": [3, 3, 1]}, "fitted into the capacity of one site. Split"),
+        ({"capacity": [3, 3, 3], "max_open": 2}, "within max_open, 2."),
+        (
+            {"capacity": [3, 5, 5], "unit_cost": [[1, None, None], [1, None, None], [1, 1, 1]]},
+            "short by 1 for customers 1, 2: their demand is 4",
+        ),
+    ],
+)
+def test_the_requirement_to_blame_is_named(changes, words):
+    """In each case the total capacity is enough, and no one customer is too large."""
+    fields = {"demand": [2, 2, 2], "unit_cost": np.ones((3, 3))} | changes
+    result = sscga.solve(sscga.build("carbon-cap", **fields))
+    assert result.status == "infeasible"
+    assert words in result.notes[0]
+
+
+def test_too_many_lanes_are_refused(monkeypatch):
+    """Capacities need the whole table of lanes, which must not exhaust the memory."""
+    monkeypatch.setattr("sscga.models.carbon_cap.capacitated.problem.MOST_LANES", 20)
+    with pytest.raises(sscga.InputError, match="at most 20, and here it is 40"):
+        sscga.solve(sscga.generate("carbon-cap", sites=4, customers=10, capacity=2))
 
 
 def test_knapsack_against_enumeration():

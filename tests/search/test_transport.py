@@ -60,3 +60,15 @@ def test_cutoff_rejects_only_dearer_totals():
             above = transport(cost, demand, capacity, price.copy(), flow, total + 1e-6)
             assert above == pytest.approx(total)
             assert transport(cost, demand, capacity, price, flow, total - 1e-6) == np.inf
+
+
+def test_a_call_that_runs_out_of_paths_can_be_resumed():
+    """Large problems return to Python between calls, and must end at the same optimum."""
+    rng = np.random.default_rng(1)
+    cost, demand = rng.random((200, 8)) + np.arange(8), rng.random(200)
+    capacity, flow = np.full(8, demand.sum() / 7.5), np.empty((200, 8))
+    price, totals = np.zeros(8), [np.nan]
+    while np.isnan(totals[-1]):
+        totals.append(transport(cost, demand, capacity, price, flow, np.inf, 10.0 * len(totals)))
+    assert len(totals) > 3
+    assert totals[-1] == pytest.approx(linear_optimum(cost, demand, capacity))

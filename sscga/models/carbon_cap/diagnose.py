@@ -44,14 +44,14 @@ def _reach(network: Network) -> str | None:
     if not reachable.all():
         limit = instance["max_distance"]
         within = "" if limit is None else f" within max_distance, {figure(limit)}"
-        return f"Out of reach of every site{within}: {_listed(instance, ~reachable)}."
+        return f"Out of reach of every site{within}: {listed_customers(instance, ~reachable)}."
     too_large = exceeds(network.demand, room)
     if too_large.any():
         first = int(too_large.argmax())
         sites = "all sites in reach" if network.split else "any one site in reach"
         return (
-            f"Too large for the capacity of {sites}: {_listed(instance, too_large)}. The first "
-            f"needs {figure(network.demand[first])} and can have {figure(room[first])}."
+            f"Too large for the capacity of {sites}: {listed_customers(instance, too_large)}. The "
+            f"first needs {figure(network.demand[first])} and can have {figure(room[first])}."
             + ("" if network.split else " Split sourcing may help.")
         )
     return None
@@ -80,7 +80,7 @@ def _cap(network: Network) -> str | None:
     return cap_too_low(network.cap, least) if least > network.allowance else None
 
 
-def _listed(instance: Instance, chosen: Flags) -> str:
+def listed_customers(instance: Instance, chosen: Flags) -> str:
     names = [instance.names["customer"][customer] for customer in np.flatnonzero(chosen)]
     more = f" and {len(names) - 10} more" if len(names) > 10 else ""
     return f"customer{'s' if len(names) > 1 else ''} {', '.join(names[:10])}{more}"

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sscga.core.arrays import Flags, Floats, Ints
-from sscga.models.carbon_cap.capacitated.problem import Problem, Solution, Steps, as_solution
+from sscga.models.carbon_cap.capacitated.problem import Problem, Steps
+from sscga.models.carbon_cap.capacitated.solution import Solution, as_solution
 from sscga.search.jit import kernel
 from sscga.search.transport import transport
 
-_WORK_PER_CALL, _WORK_PER_LANE, _PATH_WORK_PER_CALL = 40_000.0, 6, 6e6
+_WORK_PER_CALL, _WORK_PER_LANE, _PATH_WORK_PER_CALL = 60_000.0, 5, 6e6
 _MOST_PRICES_TRIED = 60
 
 
@@ -37,12 +38,12 @@ class Allocation(NamedTuple):
 
 
 def allocate(
-    problem: Problem, is_open: Flags, guess: Prices, cutoff: float
+    problem: Problem, is_open: Flags, guess: Prices, cutoff: float, exact_below: float = 0.0
 ) -> Steps[Allocation | None]:
     """The cheapest allocation within the cap, unless there is none or it costs over ``cutoff``.
 
     Emissions are priced, until one allocation over the cap and one within it tie. A blend of the
-    two then meets the cap exactly.
+    two then meets the cap exactly. A near tie will do unless the cost is below ``exact_below``.
     """
     dirty = clean = None
     price, tie = guess.emission, np.inf
@@ -58,11 +59,13 @@ def allocate(
             clean = found
         if price < np.inf:
             guess = found.prices
-            if found.floor(price, 0.0) >= tie * (1 - 1e-13):
+            floor = found.floor(price, problem.cap)
+            precision = 1e-13 if floor < exact_below else 1e-5
+            if tie - floor <= precision * floor + 1e-14 * price * problem.cap:
                 break
         if dirty and clean:
             price = max(0.0, (clean.cost - dirty.cost) / (dirty.emission - clean.emission))
-            tie = clean.floor(price, 0.0)
+            tie = clean.floor(price, problem.cap)
         elif dirty:
             price = price * (1.05 + attempt**2 / 2) if price and attempt < 3 else np.inf
         else:
@@ -92,8 +95,8 @@ def _at_price(
         weights, duals, cutoff = (0.0, 1.0), np.zeros(len(sites)), np.inf
     else:
         weights, cutoff = (1.0, price), cutoff + price * problem.allowance
-    per_call = _WORK_PER_CALL + _WORK_PER_LANE * share.size + 8 * len(share) ** 1.5
-    per_path = 500 + len(sites) ** 2 + 10 * len(share) / len(sites)
+    per_call = _WORK_PER_CALL + _WORK_PER_LANE * share.size + 4 * len(share) ** 1.5
+    per_path = 500 + 0.7 * len(sites) ** 2 + 10 * len(share) / len(sites)
     paths = max(_PATH_WORK_PER_CALL, per_call) / per_path
     while np.isnan(totals := _ship(problem, sites, *weights, duals, share, cutoff, paths)).any():
         yield per_call + paths * per_path

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sscga.core.arrays import Flags, Ints
+from sscga.core.arrays import Flags, Floats, Ints
 from sscga.models.carbon_cap.capacitated.problem import LEEWAY, Problem, per_capacity
 
 
@@ -11,6 +11,13 @@ def founder(problem: Problem, rng: np.random.Generator) -> Flags:
     dearness = per_capacity(problem, problem.fixed_cost + problem.fixed_cost.mean() / 4)
     order = np.lexsort((rng.random(len(dearness)), dearness * rng.uniform(1, 2, len(dearness))))
     return completed(problem, problem.fixed_cost + problem.fixed_emission == 0, order)
+
+
+def likeliest(problem: Problem, openness: Floats) -> Flags:
+    """Round sites that are open in part."""
+    order, is_open = np.argsort(-openness, kind="stable"), np.zeros(len(openness), bool)
+    is_open[order[: round(openness.sum())]] = True
+    return completed(problem, is_open, order)
 
 
 def cross(problem: Problem, mother: Flags, father: Flags, rng: np.random.Generator) -> Flags:
@@ -30,13 +37,6 @@ def mutate(problem: Problem, parent: Flags, rng: np.random.Generator) -> Flags:
     child[order[parent[order]][: rng.integers(1, 4)]] = False
     child[order[~parent[order]][: rng.integers(0, 2)]] = True
     return completed(problem, child, _last(order, parent))
-
-
-def widened(problem: Problem, is_open: Flags, extra: int, rng: np.random.Generator) -> Flags:
-    """Open ``extra`` random sites, in place of the smallest if no more may open."""
-    wider = is_open.copy()
-    wider[rng.permutation(np.flatnonzero(~is_open & ~problem.forced_closed))[:extra]] = True
-    return completed(problem, wider, np.argsort(-problem.capacity, kind="stable"))
 
 
 def completed(problem: Problem, is_open: Flags, order: Ints) -> Flags:

@@ -14,9 +14,10 @@ from sscga.models.carbon_cap.capacitated.allocation import (
     split_sourced,
 )
 from sscga.models.carbon_cap.capacitated.moves import promising_moves
-from sscga.models.carbon_cap.capacitated.problem import Incumbent, Problem, Steps, admissible
+from sscga.models.carbon_cap.capacitated.problem import Problem, Steps, admissible
+from sscga.models.carbon_cap.capacitated.solution import Incumbent
 
-TRIES = 20
+_TRIES = 20
 _LANES_PER_DESCENT = 2_000_000
 _BETTER = 1 - 1e-10
 _MOST_REMEMBERED = 200_000
@@ -51,7 +52,9 @@ class Descent:
             self.leads = sorted(self.leads)[:1000]
         is_new = key not in self._floors
         reach = max(cutoff, to_beat) if is_new and to_beat < np.inf else cutoff
-        found = yield from allocate(self.problem, is_open, guess, reach)
+        found = yield from allocate(
+            self.problem, is_open, guess, reach, to_beat if self.problem.split else 0.0
+        )
         self._floors[key] = found.cost if found else reach
         if found and (self.best is None or found.cost < self.best.cost):
             self.best = found
@@ -63,7 +66,7 @@ class Descent:
         return found if found and found.cost < cutoff else None
 
     def feasible(self, start: Flags, guess: Prices) -> Steps[Allocation | None]:
-        """Descend on emissions and barred lanes until the sites can serve everyone within the cap."""
+        """Descend on emissions and barred lanes until the sites serve everyone within the cap."""
         if found := (yield from self.judge(start, guess, np.inf)):
             return found
         here = yield from self._mender.judge(start, Prices(np.zeros(len(start)), 0.0), np.inf)
@@ -86,15 +89,26 @@ class Descent:
             moves_left = moves_left - made if made else 0
         return here
 
+    def widen(self, here: Allocation) -> Steps[Allocation | None]:
+        """A promising neighbour with more spare capacity, for when whole customers do not fit."""
+        problem, to_beat = self.problem, self.incumbent.to_beat
+        spare = problem.capacity @ here.is_open - problem.demand.sum()
+        wanted = spare + 0.05 * problem.demand.mean() * np.count_nonzero(here.is_open)
+        wanted = min(wanted, 0.25 * problem.capacity.mean())
+        for move in (yield from promising_moves(problem, here, to_beat, 3, wanted)):
+            if found := (yield from self.judge(*move.made_from(here), to_beat)):
+                return found
+        return None
+
     def has_explored(self, allocation: Allocation) -> bool:
         return _name(allocation.is_open) in self._explored
 
     def _step(self, here: Allocation, most: int) -> Steps[tuple[Allocation, int]]:
         """Make a move that gains, then others from the same list while they do too; count them."""
         self._explored.add(_name(here.is_open))
-        made, tries = 0, TRIES
+        made, tries = 0, _TRIES
         for move in (
-            yield from promising_moves(self.problem, here, here.cost * _BETTER, 10 * TRIES)
+            yield from promising_moves(self.problem, here, here.cost * _BETTER, 10 * _TRIES)
         ):
             if not move.applies_to(here.is_open):
                 continue

@@ -43,9 +43,12 @@ class _Offers(NamedTuple):
 
 
 def promising_moves(
-    problem: Problem, here: Allocation, cutoff: float, most: int
+    problem: Problem, here: Allocation, cutoff: float, most: int, least_added: float = -np.inf
 ) -> Steps[list[Move]]:
-    """The moves that might bring the cost below ``cutoff``, lowest floor first."""
+    """The moves that might bring the cost below ``cutoff``, lowest floor first.
+
+    Each leaves capacity enough for all demand, and adds at least ``least_added`` to it.
+    """
     sites, customers = problem.cost.shape
     opened = np.flatnonzero(here.is_open)
     offers = _Offers(np.zeros(customers, np.int64), np.empty(customers), np.empty(customers))
@@ -57,7 +60,8 @@ def promising_moves(
     capacity, leaving = np.append(problem.capacity, 0.0), np.append(opened, sites)
     closing = np.bincount(offers.column, offers.second - offers.first, len(leaving))
     closing += (np.append(here.prices.capacity, 0.0) * capacity - fixed)[leaving]
-    allowed = _allowed(problem, here.is_open, capacity - capacity[leaving, None])
+    added = capacity - capacity[leaving, None]
+    allowed = _allowed(problem, here.is_open, added) & (added >= least_added)
     sack, stride = new_knapsack(customers), max(1, _LANES_PER_CALL // customers)
     for first in range(0, sites, stride):
         entering = np.arange(first, min(first + stride, sites))

@@ -1,100 +1,183 @@
-"""A node of the tree: what it has decided, its relaxation, and what that rules out."""
+"""What a node of the tree leaves to decide: its relaxation, what that rules out, and its branches.
 
-from typing import NamedTuple
+Emissions are measured from each customer's ``usual`` ones. Otherwise every customer's worth would
+have to follow each change in their price, and the ascent would crawl.
+"""
 
 import numpy as np
 
 from sscga.core.arrays import Flags, Floats, Ints
-from sscga.models.carbon_cap.capacitated.problem import LEEWAY, Problem
+from sscga.models.carbon_cap.capacitated.knapsack import new_knapsack
+from sscga.models.carbon_cap.capacitated.problem import LEEWAY, Problem, Steps, per_capacity
 from sscga.models.carbon_cap.capacitated.relaxation import (
     CLOSED,
     FREE,
     OPEN,
     Lanes,
     Relaxation,
-    Relaxed,
     Sites,
+    new_relaxed,
+    probe,
+    relax,
+    tighten,
 )
+from sscga.search.volume import Dual
 
 # With more customers to a site than this, whole ones bound no better than divisible ones.
 _MOST_WHOLE = 80
+# A site is branched on before a lane, unless it is in this much less doubt.
+_SITE_DOUBT = 0.03
+_PROBES_PER_CALL = 50
 
 
-class Remainder(NamedTuple):
-    """What is left to decide. A customer with one lane left is ``tied`` to that site, others to -1."""
+class Subproblem:
+    """A customer with one usable lane is ``tied`` to that site, and any other to -1.
 
-    relaxation: Relaxation
-    site: Ints  # [lane]
-    tied: Ints
-
-
-def remainder(problem: Problem, status: Ints, usable: Flags, usual: Floats) -> Remainder | None:
-    """The problem with only the ``usable[site, customer]`` lanes; None if plainly infeasible.
-
-    Emissions are measured from each customer's ``usual`` ones. Otherwise every customer's worth
-    would have to follow each change in their price, and the ascent would crawl.
+    The lanes of the others are those of the relaxation; ``site`` is where each begins.
     """
-    sites, customers = usable.shape
-    site, customer = np.divmod(np.flatnonzero(usable & (status != CLOSED)[:, None]), customers)
-    options = np.bincount(customer, minlength=customers)
-    cost, emission = (
-        problem.cost[site, customer],
-        problem.emission[site, customer] - usual[customer],
-    )
-    demand, only = problem.demand[customer], options[customer] == 1
-    tied = np.full(customers, -1)
-    tied[customer[only]] = held = site[only]
-    room = problem.capacity * LEEWAY - np.bincount(held, demand[only], sites)
+
+    def __init__(
+        self, relaxation: Relaxation, usable: Flags, site: Ints, tied: Ints, split: bool
+    ) -> None:
+        self.relaxation, self.usable, self.site, self.tied = relaxation, usable, site, tied
+        self.split = split
+        self.relaxed = new_relaxed(relaxation)
+        self._sack = new_knapsack(max(usable.shape))
+
+    @property
+    def decided(self) -> bool:
+        return FREE not in self.relaxation.sites.status and (self.split or not len(self.site))
+
+    def tighten(self, dual: Dual, to_beat: float, steps: int) -> tuple[bool, float]:
+        return tighten(self.relaxation, self.relaxed, self._sack, dual, to_beat, steps)
+
+    def rounded(self) -> tuple[Flags, Ints]:
+        """The relaxation's sites, and for each customer the site that it leans to most."""
+        leaning = self.relaxed.mean_share
+        used = np.flatnonzero(leaning)
+        used = used[np.argsort(leaning[used] + self.relaxed.chosen[self.site[used]], kind="stable")]
+        site = np.maximum(self.tied, 0)
+        site[self.relaxation.lanes.customer[used]] = self.site[used]
+        return self.relaxed.chosen.copy(), site
+
+    def branches(self, multipliers: Floats, to_beat: float) -> Steps[list[tuple[Ints, Flags]]]:
+        """Rule out every choice that lifts the bound to ``to_beat``, and split what is left.
+
+        Each branch is a status for the sites and a table of usable lanes.
+        """
+        sites = self.relaxation.sites
+        gap = to_beat - relax(self.relaxation, self.relaxed, self._sack, multipliers)[0]
+        free, rise = np.flatnonzero(sites.status == FREE), np.zeros((2, len(sites.status)))
+        for first in range(0, len(free), _PROBES_PER_CALL):
+            probed = free[first : first + _PROBES_PER_CALL]
+            probe(sites, self.relaxed, self._sack, probed, rise)
+            yield 50.0 * len(sites.status) * len(probed)
+        if (rise >= gap).all(axis=0).any():
+            return []
+        live = np.zeros(len(self.site), bool)
+        if not self.split:
+            live = self._lane_rise(multipliers) + rise[OPEN, self.site] < gap
+            self.usable[self.site, self.relaxation.lanes.customer] = live
+        sites.status[rise[OPEN] >= gap], sites.status[rise[CLOSED] >= gap] = CLOSED, OPEN
+        yield 300_000.0 + 60 * len(self.site)
+        return self._split_on_doubt(np.flatnonzero(live))
+
+    def _lane_rise(self, multipliers: Floats) -> Floats:
+        """What the knapsacks add to the bound if a lane must carry its whole customer.
+
+        The customer is forced into that site's knapsack, and out of those of other open sites.
+        """
+        _, customer, cost, emission, demand = self.relaxation.lanes
+        sites, loss = self.relaxation.sites, self.relaxed.loss[self.site]
+        gain = multipliers[customer] - cost - multipliers[-1] * emission
+        surplus = gain - self.relaxed.rate[self.site] * demand
+        leaving = np.maximum(surplus - loss, 0.0) * (sites.status == OPEN)[self.site]
+        entering = np.where(demand > sites.room[self.site], np.inf, np.maximum(-surplus - loss, 0))
+        return entering + np.bincount(customer, leaving)[customer] - leaving
+
+    def _split_on_doubt(self, lanes: Ints) -> list[tuple[Ints, Flags]]:
+        """Branch on the site that is most in doubt, large ones first, or else on such a lane."""
+        sites, usable = self.relaxation.sites, self.usable
+        status, free = sites.status, np.flatnonzero(sites.status == FREE)
+        site_doubt = _doubt(self.relaxed.mean_chosen[free])
+        lane_doubt = _doubt(self.relaxed.mean_share[lanes])
+        if len(free) and site_doubt.max() >= _SITE_DOUBT * lane_doubt.max(initial=0.0):
+            opened, closed = status.copy(), status.copy()
+            site = free[np.argmax(site_doubt * sites.capacity[free])]
+            opened[site], closed[site] = OPEN, CLOSED
+            return [(opened, usable), (closed, usable)]
+        if not len(lanes):
+            return [(status, usable)]
+        lane = lanes[np.argmax(lane_doubt * self.relaxation.lanes.demand[lanes])]
+        site, customer = self.site[lane], self.relaxation.lanes.customer[lane]
+        using, avoiding = usable.copy(), usable
+        using[:, customer] = np.arange(len(status)) == site
+        avoiding[site, customer] = False
+        return [(status, using), (status, avoiding)]
+
+
+def _doubt(mean: Floats) -> Floats:
+    return mean * (1.0001 - mean)
+
+
+def subproblem(
+    problem: Problem, status: Ints, usable: Flags, usual: Floats
+) -> Steps[Subproblem | None]:
+    """The problem with only the ``usable[site, customer]`` lanes; None if plainly infeasible."""
+    sites = len(status)
+    usable = usable & (status != CLOSED)[:, None]
+    options = usable.sum(axis=0)
+    tied = np.where(options == 1, usable.argmax(axis=0), -1)
+    served = np.flatnonzero(tied >= 0)
+    held = tied[served]
+    room = problem.capacity * LEEWAY - np.bincount(held, problem.demand[served], sites)
+    yield 200_000.0 + 10 * usable.size
     if not options.all() or (room < 0).any():
         return None
-    status, free = status.copy(), ~only
+    status, waiting = status.copy(), usable & (options > 1)
     status[held] = OPEN
     choice = Sites(
         status,
-        problem.fixed_cost + np.bincount(held, cost[only], sites),
-        problem.fixed_emission + np.bincount(held, emission[only], sites),
+        problem.fixed_cost + np.bincount(held, problem.cost[held, served], sites),
+        problem.fixed_emission
+        + np.bincount(held, problem.emission[held, served] - usual[served], sites),
         room,
-        np.minimum(problem.capacity, np.bincount(site, demand, sites)),
+        np.minimum(problem.capacity, usable @ problem.demand),
         problem.demand.sum() / LEEWAY,
         problem.min_open,
         problem.max_open,
     )
-    start = np.searchsorted(site[free], np.arange(sites + 1))
-    lanes = Lanes(start, customer[free].astype(np.uint32), cost[free], emission[free], demand[free])
-    crowded = np.median(room) > _MOST_WHOLE * problem.demand.mean()
-    cap = problem.allowance - usual.sum()
-    relaxation = Relaxation(lanes, choice, 1.0 * (tied < 0), cap, not (problem.split or crowded))
-    return Remainder(relaxation, site[free], tied)
-
-
-def new_relaxed(left: Remainder) -> Relaxed:
-    sites, lanes, customers = len(left.relaxation.sites.status), len(left.site), len(left.tied)
-    value, rate, loss, mean_chosen = np.zeros((4, sites))
-    share, mean_share = np.zeros((2, lanes))
-    chosen, listed = np.zeros(sites, bool), np.zeros(max(sites, customers) + 1, np.int64)
-    return Relaxed(
-        value, rate, loss, chosen, share, mean_chosen, mean_share, np.zeros(customers + 1), listed
+    site, customer = np.nonzero(waiting)
+    lanes = Lanes(
+        site.searchsorted(np.arange(sites + 1)),
+        customer.astype(np.uint32),
+        problem.cost[waiting],
+        problem.emission[waiting] - usual[customer],
+        problem.demand[customer],
+    )
+    whole = not problem.split and bool(np.median(room) <= _MOST_WHOLE * problem.demand.mean())
+    cap = problem.allowance - usual.sum() * (1 - 1e-13)
+    yield 20.0 * len(site)
+    return Subproblem(
+        Relaxation(lanes, choice, 1.0 * (tied < 0), cap, whole), usable, site, tied, problem.split
     )
 
 
-def lane_rise(left: Remainder, relaxed: Relaxed, multipliers: Floats) -> Floats:
-    """What the knapsacks add to the bound if a lane must carry its whole customer.
+def starting_point(problem: Problem) -> tuple[Floats, Floats, Floats]:
+    """Multipliers, each customer's usual emissions, and the scale of each multiplier's steps.
 
-    The customer is forced into that site's knapsack, and out of those of the other open sites.
+    A customer is first worth its cheapest lane, with a share of the site's fixed cost when full.
     """
-    (_, customer, cost, emission, demand), sites, *_ = left.relaxation
-    surplus = (
-        multipliers[customer] - cost - multipliers[-1] * emission - relaxed.rate[left.site] * demand
-    )
-    loss = relaxed.loss[left.site]
-    leaving = np.maximum(surplus - loss, 0.0) * (sites.status == OPEN)[left.site]
-    rise = np.maximum(-surplus - loss, 0.0) + np.bincount(customer, leaving)[customer] - leaving
-    return np.where(demand > sites.room[left.site], np.inf, rise)
-
-
-def rounded(left: Remainder, relaxed: Relaxed) -> tuple[Flags, Ints]:
-    """The relaxation's sites, and for each customer the site that it leans to most."""
-    order = np.argsort(relaxed.mean_share + relaxed.chosen[left.site])
-    site = left.tied.copy()
-    site[left.relaxation.lanes.customer[order]] = left.site[order]
-    return relaxed.chosen.copy(), site
+    demand, customers = problem.demand, np.arange(len(problem.demand))
+    priced = problem.cost + np.outer(per_capacity(problem, problem.fixed_cost), demand)
+    site = priced.argmin(axis=0)
+    worth = np.nan_to_num(priced[site, customers], posinf=0.0)
+    usual = problem.emission[site, customers]
+    # The price of emissions should move the knapsacks about as much as the customers' worth does.
+    served = min(problem.capacity.mean() / demand.mean(), len(demand) / np.sqrt(len(priced))) + 1
+    sample = slice(None, None, 1 + len(demand) // 200)
+    near = priced[:, sample].argsort(axis=0)[: 2 + int(len(priced) * served / len(demand))]
+    apart = np.abs(problem.emission[:, sample] - usual[sample]) * (priced[:, sample] < np.inf)
+    pull = served * np.take_along_axis(apart, near, 0).mean() + problem.fixed_emission.mean()
+    scale = np.append(demand / demand.mean() + 0.05, served / pull**2 if pull else 0.0)
+    return np.append(worth, 0.0), usual, scale

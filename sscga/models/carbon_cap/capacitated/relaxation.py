@@ -10,8 +10,7 @@ import numpy as np
 
 from sscga.core.arrays import Flags, Floats, Ints
 from sscga.models.carbon_cap.capacitated.knapsack import Knapsack, fill_divisible, round_to_whole
-from sscga.search.jit import kernel, lean_kernel
-from sscga.search.sorting import ranking
+from sscga.search.jit import inner_kernel, lean_kernel
 from sscga.search.volume import BLEND, BOUND, Dual, ascend, stalled
 
 # What a node of the tree has decided about a site.
@@ -67,6 +66,15 @@ class Relaxation(NamedTuple):
     whole: bool
 
 
+def new_relaxed(problem: Relaxation) -> Relaxed:
+    sites, customers = len(problem.sites.status), len(problem.waiting)
+    value, rate, loss, mean_chosen = np.zeros((4, sites))
+    share, mean_share = np.zeros((2, len(problem.lanes.cost)))
+    chosen, listed = np.zeros(sites, bool), np.zeros(max(sites, customers) + 1, np.int64)
+    violation = np.zeros(customers + 1)
+    return Relaxed(value, rate, loss, chosen, share, mean_chosen, mean_share, violation, listed)
+
+
 @lean_kernel
 def tighten(
     problem: Relaxation,
@@ -81,7 +89,7 @@ def tighten(
     share, chosen, work = relaxed.share, relaxed.chosen, 0.0
     for _ in range(steps):
         value, listed = relax(problem, relaxed, sack, dual.trial)
-        work += len(share) + 25 * listed + 10 * len(dual.trial) + 30 * len(chosen)
+        work += 2 * len(share) + 25 * listed + 10 * len(dual.trial) + 30 * len(chosen)
         best = max(value, dual.state[BOUND])
         aim = min(to_beat * (1 + _BEYOND), 1.1 * best if best > 0 else np.inf)
         ascend(dual, value, relaxed.violation, aim)
@@ -118,7 +126,7 @@ def relax(
     return bound, listed
 
 
-@lean_kernel
+@inner_kernel
 def _fill_sites(problem: Relaxation, relaxed: Relaxed, sack: Knapsack, multipliers: Floats) -> int:
     start, customer, cost, emission, demand = problem.lanes
     gain, weight, taken, share, listed = (
@@ -151,7 +159,7 @@ def _fill_sites(problem: Relaxation, relaxed: Relaxed, sack: Knapsack, multiplie
     return total
 
 
-@lean_kernel
+@inner_kernel
 def _choose_sites(sites: Sites, relaxed: Relaxed, sack: Knapsack) -> float:
     """The least total value of sites that hold all demand or, if higher, that are the right number.
 
@@ -179,38 +187,38 @@ def _choose_sites(sites: Sites, relaxed: Relaxed, sack: Knapsack) -> float:
             chosen[listed[item]], opened = False, opened - 1
     if sites.min_open <= opened <= sites.max_open:
         return total
-    return _choose_by_count(sites, value, chosen, total)
+    counted = _choose_by_count(sites, value, sack.taken)
+    if counted > total:
+        for site in range(len(value)):
+            chosen[site] = sack.taken[site] == 1
+    return max(counted, total)
 
 
-@kernel
-def _choose_by_count(sites: Sites, value: Floats, chosen: Flags, to_beat: float) -> float:
-    status, order, picked = sites.status, ranking(value), np.empty(len(value), np.bool_)
-    total, opened = 0.0, 0
+@inner_kernel
+def _choose_by_count(sites: Sites, value: Floats, picked: Floats) -> float:
+    """Set ``picked`` to 1 for the sites of least total value that are the right number."""
+    status, total, opened = sites.status, 0.0, 0
     for site in range(len(value)):
         picked[site] = status[site] == OPEN
-        opened += picked[site]
-    for site in order:
-        if status[site] == FREE and opened < (
-            sites.max_open if value[site] < 0 else sites.min_open
-        ):
-            picked[site], opened = True, opened + 1
-        total += value[site] if picked[site] else 0.0
-    if not sites.min_open <= opened <= sites.max_open:
-        return np.inf
-    if total > to_beat:
+        total, opened = total + picked[site] * value[site], opened + (status[site] == OPEN)
+    while opened < sites.max_open:
+        best, least = -1, np.inf if opened < sites.min_open else 0.0
         for site in range(len(value)):
-            chosen[site] = picked[site]
-    return max(total, to_beat)
+            if value[site] < least and status[site] == FREE and not picked[site]:
+                best, least = site, value[site]
+        if best < 0:
+            break
+        picked[best], total, opened = 1.0, total + least, opened + 1
+    return total if sites.min_open <= opened <= sites.max_open else np.inf
 
 
 @lean_kernel
-def probe(sites: Sites, relaxed: Relaxed, sack: Knapsack, rise: Floats) -> None:
-    """Fill ``rise[choice, site]``: what the last bound gains if a site is CLOSED, or OPEN."""
-    status, before = sites.status, _choose_sites(sites, relaxed, sack)
-    for site in range(len(status)):
-        if status[site] == FREE:
-            for choice in range(2):
-                status[site] = choice
-                rise[choice, site] = _choose_sites(sites, relaxed, sack) - before
-            status[site] = FREE
+def probe(sites: Sites, relaxed: Relaxed, sack: Knapsack, probed: Ints, rise: Floats) -> None:
+    """Fill ``rise[choice, site]``: what the last bound gains if a free site is CLOSED, or OPEN."""
+    before = _choose_sites(sites, relaxed, sack)
+    for site in probed:
+        for choice in range(2):
+            sites.status[site] = choice
+            rise[choice, site] = _choose_sites(sites, relaxed, sack) - before
+        sites.status[site] = FREE
     _choose_sites(sites, relaxed, sack)

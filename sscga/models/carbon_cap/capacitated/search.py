@@ -1,117 +1,108 @@
-"""A genetic search over open sites, taking turns with a branch-and-bound proof.
-
-Effort is shared out by counts of work, never by the clock, so a seed gives one answer.
-"""
-
-from dataclasses import dataclass
+"""Genetic searches over open sites, one a thread, taking turns with a branch-and-bound proof."""
 
 import numpy as np
 
 from sscga.core.model import Outcome
 from sscga.core.plan import Plan
 from sscga.core.run import Run
+from sscga.models.carbon_cap.capacitated.blame import blame
 from sscga.models.carbon_cap.capacitated.island import Island
-from sscga.models.carbon_cap.capacitated.problem import Incumbent, Steps, as_problem, single_sourced
+from sscga.models.carbon_cap.capacitated.problem import as_problem
+from sscga.models.carbon_cap.capacitated.schedule import WORK_PER_TURN, Worker
+from sscga.models.carbon_cap.capacitated.solution import Incumbent, as_solution
 from sscga.models.carbon_cap.capacitated.tree import Tree
+from sscga.models.carbon_cap.evaluate import evaluate
 from sscga.models.carbon_cap.instance import LANE
 from sscga.models.carbon_cap.network import Network
 from sscga.search.team import Team, team_of
 
-_WORK_PER_TURN = 4e6
-# Without a limit, the search ends after this much work has gained less than _PROGRESS.
-_LEAST_PATIENCE, _PATIENCE_PER_LANE, _MOST_PATIENCE = 6e8, 5e4, 5e9
-_PROGRESS = 1e-4
+# Without a limit, the search ends once this much work has cut the cost by less than _PROGRESS.
+_LEAST_PATIENCE, _PATIENCE_PER_LANE, _MOST_PATIENCE = 5e8, 3e4, 2.5e9
+_PROGRESS = 2e-4
+# The work that a first plan may take after time is up.
+_GRACE = 3 * WORK_PER_TURN
 
 
 def solve_capacitated(network: Network, run: Run) -> Outcome:
     search = _Search(network, run)
     with team_of(run.threads) as team:
-        while True:
+        while not search.over():
             search.take_turns(team)
-            if run.bound == np.inf or run.over(search.offspring, search.settled):
-                break
     statistics = {"offspring": search.offspring, "nodes": search.tree.solved}
-    statistics["w"] = search.work
-    if run.bound == np.inf:
-        return Outcome(proved=True, notes=[_why_not(network)], statistics=statistics)
-    solution = search.best.solution
-    plan = network.plan(*solution[1:]) if solution else None
-    return Outcome(plan, max(0.0, run.bound), statistics=statistics)
-
-
-@dataclass
-class _Worker:
-    """An island or the tree. It learns of others' plans only between turns, so threads repeat."""
-
-    steps: Steps[None]
-    incumbent: Incumbent
-    work: float = 0.0
-
-    def take_turn(self, run: Run) -> None:
-        until = self.work + _WORK_PER_TURN
-        for work in self.steps:
-            self.work += work
-            if self.work >= until or run.halted:
-                return
-        self.work = np.inf
+    if search.tree.bound == np.inf:
+        return Outcome(proved=True, notes=[blame(network, search.problem)], statistics=statistics)
+    best = search.best.solution
+    plan = network.plan(best.is_open, best.site, best.customer, best.share) if best else None
+    return Outcome(plan, search.tree.bound, statistics=statistics)
 
 
 class _Search:
     def __init__(self, network: Network, run: Run) -> None:
         self.problem, self.run = as_problem(network), run
-        self.best = Incumbent(network.cost_grain())
-        self.islands = [
-            Island(self.problem, Incumbent(self.best.grain), run.seed, stream)
+        grain = network.cost_grain()
+        self.best = Incumbent(grain)
+        self.tree = Tree(self.problem, Incumbent(grain))
+        self._islands = [
+            Island(self.problem, Incumbent(grain), run.seed, stream)
             for stream in range(run.threads)
         ]
-        self.tree = Tree(self.problem, Incumbent(self.best.grain))
-        self.work = 0.0
-        self._workers = [
-            _Worker(each.steps(), each.incumbent) for each in (*self.islands, self.tree)
-        ]
-        self._milestone, self._milestone_work = np.inf, 0.0
+        self._workers = [Worker(each.steps(), each.incumbent) for each in self._islands]
+        self._prover = Worker(self.tree.steps(), self.tree.incumbent)
+        self._work = self._progress_at = 0.0
+        self._milestone = np.inf
         for plan in run.starts:
-            self._start_from(plan)
+            self._start_from(network, plan)
+        self._report()
 
     @property
     def offspring(self) -> int:
-        return sum(island.offspring for island in self.islands)
+        return sum(island.offspring for island in self._islands)
 
-    @property
-    def settled(self) -> bool:
-        patience = np.clip(
-            _PATIENCE_PER_LANE * self.problem.cost.size, _LEAST_PATIENCE, _MOST_PATIENCE
-        )
-        return self.tree.solved > 0 and self.work - self._milestone_work > patience
+    def over(self) -> bool:
+        run, planless = self.run, self.best.solution is None
+        if self.tree.bound == np.inf:
+            return True
+        patience = _PATIENCE_PER_LANE * self.problem.cost.size
+        patience = min(max(patience, _LEAST_PATIENCE), _MOST_PATIENCE) * (5 if planless else 1)
+        settled = self.tree.solved > 0 and self._work - self._progress_at > patience
+        if planless and not settled:
+            return run.halted and self._work >= _GRACE
+        return run.over(self.offspring, settled)
 
     def take_turns(self, team: Team) -> None:
-        """Run those who have worked least, one a thread, and pass on what they found."""
-        due = sorted(self._workers, key=lambda worker: worker.work)[: self.run.threads]
+        """Run the workers that are furthest behind, and pass on what they found."""
+        self._prover.share = 1.0 if self.best.solution else 0.25
+        due = sorted([*self._workers, self._prover], key=lambda worker: worker.spent)
+        due = due[: self.run.threads]
         for worker in due:
             worker.incumbent.offer(self.best.solution)
-        team(lambda worker: worker.take_turn(self.run), due)
-        self.work += _WORK_PER_TURN * len(due)
+        team(Worker.take_turn, due)
+        self._work += WORK_PER_TURN * len(due)
         for worker in due:
             self.best.offer(worker.incumbent.solution)
+        self._islands[self.tree.solved % len(self._islands)].hints += self.tree.hints
+        self.tree.hints.clear()
+        self._report()
+
+    def _report(self) -> None:
         if solution := self.best.solution:
+            self.tree.incumbent.offer(solution)
             self.run.improve(solution.cost, self.offspring)
             if solution.cost < self._milestone * (1 - _PROGRESS):
-                self._milestone, self._milestone_work = solution.cost, self.work
-        self.tree.incumbent.offer(self.best.solution)
-        self.run.raise_bound(self.tree.bound)
-        self.islands[self.tree.solved % len(self.islands)].hints += self.tree.hints
-        self.tree.hints.clear()
+                self._milestone, self._progress_at = solution.cost, self._work
+        if self.tree.bound < np.inf:
+            self.run.raise_bound(self.tree.bound)
 
-    def _start_from(self, plan: Plan) -> None:
-        problem, flows = self.problem, plan.flows[LANE.name]
-        is_open = (
-            problem.forced_open | np.isin(np.arange(len(problem.cost)), plan.open["site"])
-        ) & ~problem.forced_closed
-        order, site = np.argsort(flows.quantity), np.zeros(len(problem.demand), np.int64)
-        site[flows.target[order]] = flows.source[order]
-        self.islands[0].hints.append((is_open, site))
-        self.best.offer(single_sourced(problem, is_open, site))
-
-
-def _why_not(network: Network) -> str:
-    return "No plan."
+    def _start_from(self, network: Network, plan: Plan) -> None:
+        site, customer, quantity, _ = plan.flows[LANE.name]
+        is_open = np.isin(np.arange(network.sites), plan.open["site"])
+        by_size, main_site = (
+            np.argsort(quantity, kind="stable"),
+            np.zeros(network.customers, np.int64),
+        )
+        main_site[customer[by_size]] = site[by_size]
+        self._islands[0].hints.append((is_open, main_site))
+        if not evaluate(network.instance, plan).violations:
+            demand = network.demand[customer]
+            share = np.divide(quantity, demand, out=np.ones(len(site)), where=demand > 0)
+            self.best.offer(as_solution(self.problem, is_open, site, customer, share))

@@ -4,15 +4,14 @@ import numpy as np
 
 from sscga.core.arrays import Flags, Floats, Ints
 from sscga.models.carbon_cap.capacitated.allocation import Allocation, allocate
-from sscga.models.carbon_cap.capacitated.problem import Problem, Solution, Steps, single_sourced
+from sscga.models.carbon_cap.capacitated.problem import Problem, Steps
+from sscga.models.carbon_cap.capacitated.solution import Solution, single_sourced
 from sscga.search.assignment import Limits, assign_within
 from sscga.search.rng import new_rng
 
 _MOVES_PER_CALL = 3_000_000
 _WORK_PER_MOVE = 4.0
-BREADTH = 15.0
-MARGIN = 0.7
-OUT = 0.5
+_LANES_PER_SITE = 15.0
 
 
 def pack(
@@ -64,7 +63,7 @@ def _rounded(problem: Problem, allocation: Allocation, rng: np.random.Generator)
     """
     capacity, is_open = problem.capacity, allocation.is_open
     spare = (capacity @ is_open - problem.demand.sum()) / np.count_nonzero(is_open)
-    margin = min(0.99 * spare, MARGIN * rng.uniform(0.2, 1) * problem.demand.max())
+    margin = min(0.99 * spare, rng.uniform(0.15, 0.7) * problem.demand.max())
     cap = problem.cap * max(0.0, 1 - margin / problem.demand.sum())
     cautious = problem._replace(capacity=np.maximum(capacity - margin, 0.0), cap=cap)
     found = yield from allocate(cautious, is_open, allocation.prices, np.inf)
@@ -80,12 +79,12 @@ def _in_doubt(priced: Floats, column: Ints, rng: np.random.Generator) -> Flags:
     (count, sites), customers = priced.shape, np.arange(len(priced))
     least = priced.min(axis=1, keepdims=True)
     reduced = priced - least + 1e-9 * (least.mean() or 1.0) * rng.random(priced.shape)
-    breadth = BREADTH / rng.uniform(0.01, 1) ** 0.7
+    breadth = _LANES_PER_SITE / rng.uniform(0.01, 1) ** 0.7
     lanes = min(count + int(breadth * sites), priced.size - 1)
     doubtful = reduced <= np.partition(reduced, lanes, axis=None)[lanes]
     reduced[customers, column] = np.inf
     rival = reduced.argmin(axis=1)
     order = np.lexsort((reduced[customers, rival], column))
-    leavers = order[customers - column[order].searchsorted(column[order]) < breadth * OUT]
+    leavers = order[customers - column[order].searchsorted(column[order]) < breadth / 2]
     doubtful[leavers, rival[leavers]] = doubtful[customers, column] = True
     return doubtful & (priced < np.inf)

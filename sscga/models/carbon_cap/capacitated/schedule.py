@@ -1,0 +1,56 @@
+"""Sharing effort between computations by counts of work, never by the clock, so a seed repeats."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from sscga.models.carbon_cap.capacitated.problem import Steps
+from sscga.models.carbon_cap.capacitated.solution import Incumbent
+
+WORK_PER_TURN = 4e6
+_WORK_PER_JOB = 200_000.0
+
+Job: TypeAlias = Callable[[], Steps[None]]
+
+
+@dataclass
+class Worker:
+    """A search that takes turns with others, and learns of their plans only between turns."""
+
+    steps: Steps[None]
+    incumbent: Incumbent
+    share: float = 1.0
+    spent: float = 0.0
+
+    def take_turn(self) -> None:
+        done = 0.0
+        for work in self.steps:
+            done += work
+            if done >= WORK_PER_TURN:
+                self.spent += done / self.share
+                return
+        self.spent = float("inf")
+
+
+class Rota:
+    """Jobs that run side by side with equal shares of work, each begun anew when it is ready."""
+
+    def __init__(self, ready: Mapping[Job, Callable[[], object]]) -> None:
+        self.finished = 0
+        self.running: dict[Job, Steps[None]] = {}
+        self._ready = ready
+        self._spent = dict.fromkeys(ready, 0.0)
+
+    def step(self) -> tuple[Job, float]:
+        """Advance the job that is furthest behind, and return it with the work done."""
+        spent = self._spent
+        due = (job for job in spent if job in self.running or self._ready[job]())
+        job = min(due, key=spent.__getitem__)
+        work = next(self.running.setdefault(job, job()), None)
+        if work is None:
+            del self.running[job]
+            work, self.finished = _WORK_PER_JOB, self.finished + 1
+        # A job that had nothing to do saves up no credit.
+        self._spent = {other: max(done, spent[job]) for other, done in spent.items()}
+        self._spent[job] += work
+        return job, work
