@@ -9,7 +9,7 @@ from sscga.core.run import Run
 from sscga.models.inbound_outbound.costing import exact_cost, new_ledger
 from sscga.models.inbound_outbound.descent import descend
 from sscga.models.inbound_outbound.guide import Guide
-from sscga.models.inbound_outbound.kick import recreate, ruin
+from sscga.models.inbound_outbound.kick import recreate, ruin, scramble
 from sscga.models.inbound_outbound.layout import DC, Layout, clear, new_layout, restore
 from sscga.models.inbound_outbound.network import IN, OUT, Design, Network
 from sscga.models.inbound_outbound.pricing import new_rates, reprice
@@ -21,8 +21,8 @@ _SLICE_KICKS, _SLICE_WORK = 200, 10_000
 # The fewest kicks between two changes of the plants' and markets' prices.
 _PRICE_PERIOD = 100
 _PENALTY_SPREAD, _PENALTY_RISE, _PENALTY_ROUNDS = 3.0, 2.0, 12
-# The rates are blind to plants and markets filling up, so some kicks are judged as they land.
-_UNSETTLED_SHARE = 0.05
+# The rates are blind to plants and markets filling up, so some kicks are random, with no descent.
+_SCRAMBLE_SHARE = 0.2
 # A gain below this share of the guide's scale is rounding error.
 _NOISE = 1e-7
 
@@ -94,12 +94,15 @@ def _propose(
         raw = cost == np.inf
         for warehouse in range(len(layout.stale)):
             layout.stale[warehouse] = raw
-        if not raw:
-            ruin(rng, layout, guide, focus[below(rng, len(focus))])
+        centre, rounds = focus[below(rng, len(focus))], _PENALTY_ROUNDS
+        if not raw and uniform(rng) < _SCRAMBLE_SHARE:
+            scramble(rng, layout, guide.near, centre)
+            rounds = 0
+        elif not raw:
+            ruin(rng, layout, guide, centre)
         recreate(rng, layout, guide.near)
 
         leeway = -temperature * np.log(1 - uniform(rng))
-        rounds = _PENALTY_ROUNDS if raw or uniform(rng) > _UNSETTLED_SHARE else 0
         for _ in range(max(rounds, 1)):
             work += descend(layout, guide.near, _NOISE * guide.scale) if rounds else 0
             value, fine = _appraise(layout)

@@ -21,7 +21,7 @@ from sscga.search.rng import new_rng
 from sscga.search.team import team_of
 
 # The bound's work for each kick of the search. It comes to about a third of the time.
-_BOUND_WORK = 700
+_BOUND_WORK = 600
 # Two designs are alike if they route no more than this share of the regions differently.
 _ALIKE = 0.2
 # Regions around a random warehouse that a child also reworks, however alike its parents are.
@@ -31,7 +31,7 @@ _MUTATED = 10
 @dataclass(frozen=True)
 class HybridParameters(Parameters):
     population: int = setting(8, "designs kept", low=2, high=1000)
-    kicks: int = setting(40, "kicks of annealing for each region that a child changes", low=1)
+    kicks: int = setting(50, "kicks of annealing for each region that a child changes", low=1)
     patience: int = setting(60, "children without a better plan before a stop or restart", low=1)
 
 

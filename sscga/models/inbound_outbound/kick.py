@@ -44,6 +44,28 @@ def ruin(rng: Rng, layout: Layout, guide: Guide, centre: int) -> None:
 
 
 @inner_kernel
+def scramble(rng: Rng, layout: Layout, near: Near, region: int) -> None:
+    """Reroute a few neighbouring regions at random, whatever the rates say."""
+    while True:
+        home = layout.warehouse_of[region]
+        target = near.warehouses[region, _low_rank(rng, len(layout.dc_of))]
+        if layout.dc_of[target] < 0:
+            link(layout, target, layout.dc_of[home])
+        move(layout, region, target)
+        if uniform(rng) < 0.4:
+            link(layout, target, near.dcs[target, _low_rank(rng, len(layout.dc_count))])
+        if uniform(rng) < 0.3:
+            return
+        region = near.regions[target, _low_rank(rng, len(layout.paid))]
+
+
+@inner_kernel
+def _low_rank(rng: Rng, count: int) -> int:
+    """One of the first few of ``count``; or, now and then, any."""
+    return below(rng, count if uniform(rng) < 0.2 else min(count, 5))
+
+
+@inner_kernel
 def _change_dcs(rng: Rng, layout: Layout, near: Near, appeal: Floats, warehouse: int) -> None:
     """Open another DC for a warehouse, close the one that it has, or (mostly) do both."""
     old, kind = layout.dc_of[warehouse], uniform(rng)
