@@ -50,8 +50,13 @@ class Breeder:
         plan = self._complete(random_embryo(self.network, self.rng), nothing, np.inf, resite=False)
         return [plan] if plan else []
 
-    def offspring(self, parents: list[Member], cutoff: float) -> list[Member]:
-        """An improved child of two parents, or of none; nothing if it cannot beat ``cutoff``."""
+    def litter(self, couples: list[list[Member]], cutoff: float) -> list[Member]:
+        """The children of these couples that have a chance to beat ``cutoff``."""
+        children = (self._child(parents, cutoff) for parents in couples if not self.run.halted)
+        return [child for child in children if child]
+
+    def _child(self, parents: list[Member], cutoff: float) -> Member | None:
+        """An improved child of two parents, or a new plan if there are none."""
         network, rng = self.network, self.rng
         if parents:
             mother, father = (parent.site_of for parent in parents)
@@ -65,8 +70,8 @@ class Breeder:
         )
         # Improvement seldom wins back more than the premium of two sites.
         if child is None or child.cost >= cutoff + 2 * self._premium:
-            return []
-        return [self._improve(child, network.used(child.site_of) & ~inherited)]
+            return None
+        return self._improve(child, network.used(child.site_of) & ~inherited)
 
     def _complete(
         self, embryo: Embryo, inherited: Flags, cutoff: float, resite: bool

@@ -15,7 +15,8 @@ from sscga.models.remanufacturing.balancing.knapsack import (
     split_load,
     whole_load,
 )
-from sscga.search.jit import lean_kernel
+from sscga.search.jit import kernel, lean_kernel
+from sscga.search.volume import BLEND, BOUND, Dual, ascend, stalled
 
 FREE, OPEN, CLOSED = range(3)
 
@@ -23,7 +24,8 @@ FREE, OPEN, CLOSED = range(3)
 class Relaxation(NamedTuple):
     """``worth`` is at most what opening each site adds to the bound, and ``price`` its last price.
 
-    ``unserved`` is one less each partner's number of sites.
+    ``unserved`` is one less each partner's number of sites, and ``openness`` how often each site
+    has been open of late.
     """
 
     cost: Floats
@@ -31,8 +33,34 @@ class Relaxation(NamedTuple):
     status: Ints
     price: Floats
     worth: Floats
+    openness: Floats
     unserved: Floats
     net_cost: Floats
+
+
+@kernel
+def climb(
+    relaxation: Relaxation,
+    knapsack: Knapsack,
+    dual: Dual,
+    best_cost: float,
+    whole: bool,
+    steps: int,
+) -> bool:
+    """Take steps of the volume algorithm, with whole or split loads, and tell if more could pay."""
+    openness, partners = relaxation.openness, len(dual.best)
+    for _ in range(steps):
+        gap = best_cost - max(dual.state[BOUND], 0.0)
+        value = relax(relaxation, knapsack, dual.trial, whole * gap, np.float64(0))
+        bound = max(dual.state[BOUND], value)
+        # Steps aim a few partners' cost higher, since the gap may be tiny or the best plan poor.
+        total = min(best_cost, 2 * max(bound, relaxation.fixed_cost.min())) or best_cost
+        ascend(dual, value, relaxation.unserved, bound + 3 * total / partners)
+        for site in range(len(openness)):
+            openness[site] += dual.state[BLEND] * ((relaxation.worth[site] < 0) - openness[site])
+        if bound >= best_cost or stalled(dual):
+            return False
+    return True
 
 
 @lean_kernel
@@ -44,7 +72,7 @@ def relax(
     Effort is spared on what cannot matter: making a load whole for more than ``gap``, and the exact
     worth of a free site that is above ``margin``.
     """
-    cost, fixed_cost, status, price, worth, unserved, net_cost = relaxation
+    cost, fixed_cost, status, price, worth, _, unserved, net_cost = relaxation
     weight, taken = knapsack.weight, knapsack.taken
     bound = 0.0
     for partner in range(len(weight)):

@@ -22,6 +22,7 @@ from sscga.search.team import Team, team_of
 
 # Offspring of a large or fine network are slow, so patience also runs out with the work done.
 _WORK_PER_OFFSPRING = 150_000
+_LITTER = 4
 
 _NO_PLAN = "The search met no balanced plan, and did not prove that there is none."
 _NO_LOT = (
@@ -56,7 +57,7 @@ def solve(instance: Instance, parameters: HybridParameters, run: Run) -> Outcome
 class Search:
     def __init__(self, network: Network, parameters: HybridParameters, run: Run) -> None:
         self.network, self.run, self.patience = network, run, parameters.patience
-        rng, tree_rng, *streams = np.random.default_rng(run.seed).spawn(2 + run.threads)
+        rng, tree_rng, *streams = np.random.default_rng(run.seed).spawn(2 + max(1, run.threads - 1))
         self.breeders = [Breeder(network, run, stream) for stream in streams]
         self.population = Population(parameters.population, rng)
         self.tree = Tree(network, run, tree_rng)
@@ -79,15 +80,20 @@ class Search:
         return max(self.offspring - self._improved_at, slow_offspring) >= self.patience
 
     def step(self, team: Team) -> None:
-        """Breed a child on each thread, while the proof matches the work of the last children."""
-        population, tree = self.population, self.tree
-        turn, self._work_matched = self._promise() * (self.work - self._work_matched), self.work
-        jobs = [
-            partial(b.offspring, population.parents(), population.cutoff) for b in self.breeders
-        ]
-        broods = team(operator.call, [partial(tree.grow, self.best.cost, turn), *jobs])
-        self.offspring += len(jobs)
-        children = [child for brood in broods for child in brood]
+        """Breed some children, while the proof matches the work of the last ones."""
+        population, tree, run = self.population, self.tree, self.run
+        # Threads wait for each other after every step, so theirs are longer.
+        litter = 1 if run.threads == 1 else _LITTER
+        if run.iterations:
+            litter = min(litter, run.iterations - self.offspring)
+        turn = self._share() * (self.work - self._work_matched) / len(self.breeders)
+        self._work_matched = self.work
+        jobs = [partial(tree.grow, self.best.cost, turn)]
+        for breeder in self.breeders:
+            couples = [population.parents() for _ in range(litter)]
+            jobs.append(partial(breeder.litter, couples, population.cutoff))
+            self.offspring += litter
+        children = [child for brood in team(operator.call, jobs) for child in brood]
         for child in children:
             population.admit(child)
         self._record(children)
@@ -100,12 +106,13 @@ class Search:
                 self.best = plan
                 self._improved_at, self._work_when_improved = self.offspring, self.work
 
-    def _promise(self) -> float:
+    def _share(self) -> float:
         """The proof's effort over the search's: the smaller the gap, the likelier it closes."""
         if not self.tree.solved or self.best.cost == np.inf:
             return 2.0
         gap = 1 - self.tree.bound / self.best.cost
-        return float(np.clip(0.01 / max(gap, 1e-9), 0.3, 2.0))
+        least = 0.3 if self.run.threads == 1 else 1.0
+        return float(np.clip(0.01 / max(gap, 1e-9), least, 2.0))
 
 
 def _one_site(network: Network) -> Member:

@@ -13,15 +13,24 @@ from sscga.core.run import Run
 from sscga.models.remanufacturing.balancing.knapsack import new_knapsack
 from sscga.models.remanufacturing.balancing.together import FINEST, Effort, balance
 from sscga.models.remanufacturing.hybrid.population import Member
-from sscga.models.remanufacturing.hybrid.relaxation import CLOSED, FREE, OPEN, Relaxation, relax
+from sscga.models.remanufacturing.hybrid.relaxation import (
+    CLOSED,
+    FREE,
+    OPEN,
+    Relaxation,
+    climb,
+    relax,
+)
 from sscga.models.remanufacturing.hybrid.siting import in_settling_order, price_sites
 from sscga.models.remanufacturing.network import Network
-from sscga.search.volume import BLEND, BOUND, ascend, new_dual, stalled
+from sscga.search.volume import BOUND, new_dual
 
 _ROOT_STEPS, _NODE_STEPS = 250, 30
+_WORK_PER_CALL = 100_000
 _LIST_LENGTH = 128
 # Whole loads make a node several times slower, so they must close this share of the root's gap.
 _WORTHWHILE = 0.35
+# A site that is open in one relaxation out of ten, or in nine, is hardly in doubt.
 _DOUBTFUL = 0.1
 _LEAF_EFFORTS = (
     Effort(width=2**8, options=600, entries=2**20, sweeps=4),
@@ -53,6 +62,8 @@ class Ascent(NamedTuple):
 
 
 class Tree:
+    """The nodes still to be searched. ``solved`` counts those that have been."""
+
     def __init__(self, network: Network, run: Run, rng: np.random.Generator) -> None:
         self.network, self.run, self.rng = network, run, rng
         self._found: list[Member] = []
@@ -113,34 +124,24 @@ class Tree:
         """Raise the bound by the volume algorithm, with whole loads or with split ones."""
         network, knapsack = self.network, self._knapsack
         worth, openness = np.zeros((2, network.sites))
-        unserved, net_cost = np.empty((2, network.partners))
+        room = np.empty((2, network.partners))
         relaxation = Relaxation(
-            network.cost, network.fixed_cost, node.status, self._price, worth, unserved, net_cost
+            network.cost, network.fixed_cost, node.status, self._price, worth, openness, *room
         )
         size = np.abs(network.weight)
         dual = new_dual(node.multipliers, scale=0.05 + size / (size.mean() or 1.0))
-        work = 200 + (node.status != CLOSED).sum() * (network.partners / 25 + whole * 70)
-        for _ in range(steps):
-            gap = self._best_cost - max(dual.state[BOUND], 0.0)
-            value = relax(relaxation, knapsack, dual.trial, whole * gap, 0.0)
-            # Steps aim a few partners' cost higher: the gap may be tiny, or not known at all.
-            best = max(dual.state[BOUND], value)
-            ascend(dual, value, unserved, best + 3 * self._scale(best) / network.partners)
-            openness += dual.state[BLEND] * ((worth < 0) - openness)
+        work = 50 + (node.status != CLOSED).sum() * (network.partners / 25 + whole * 70)
+        batch = int(np.clip(_WORK_PER_CALL / work, 1, _NODE_STEPS))
+        for _ in range(0, steps, batch):
+            promising = climb(relaxation, knapsack, dual, self._to_beat, whole, batch)
             if not self.solved:
-                node.bound = max(node.bound, best)
-            yield work
-            if best >= self._to_beat or stalled(dual):
+                node.bound = max(node.bound, dual.state[BOUND])
+            yield batch * work
+            if not promising:
                 break
         gap = max(0.0, self._best_cost - dual.state[BOUND])
         value = relax(relaxation, knapsack, dual.best, whole * gap, gap)
         return Ascent(dual.best, value if gap else dual.state[BOUND], worth, openness)
-
-    def _scale(self, bound: float) -> float:
-        """About what the optimum costs, even while the best plan is poor or missing."""
-        return (
-            min(self._best_cost, 2 * max(bound, self.network.fixed_cost.min())) or self._best_cost
-        )
 
     def _branch(self, node: Node, ascent: Ascent) -> list[Node]:
         """Decide the sites that the bound can, and split on the most doubtful of the others.
