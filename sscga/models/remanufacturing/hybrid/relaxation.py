@@ -40,18 +40,12 @@ class Relaxation(NamedTuple):
 
 @kernel
 def climb(
-    relaxation: Relaxation,
-    knapsack: Knapsack,
-    dual: Dual,
-    best_cost: float,
-    whole: bool,
-    steps: int,
+    relaxation: Relaxation, knapsack: Knapsack, dual: Dual, best_cost: float, gap: float, steps: int
 ) -> bool:
-    """Take steps of the volume algorithm, with whole or split loads, and tell if more could pay."""
+    """Take steps of the volume algorithm, and tell if more could pay."""
     openness, partners = relaxation.openness, len(dual.best)
     for _ in range(steps):
-        gap = best_cost - max(dual.state[BOUND], 0.0)
-        value = relax(relaxation, knapsack, dual.trial, whole * gap, np.float64(0))
+        value = relax(relaxation, knapsack, dual.trial, gap, np.float64(0))
         bound = max(dual.state[BOUND], value)
         # Steps aim a few partners' cost higher, since the gap may be tiny or the best plan poor.
         total = min(best_cost, 2 * max(bound, relaxation.fixed_cost.min())) or best_cost
@@ -70,7 +64,7 @@ def relax(
     """The bound at these multipliers.
 
     Effort is spared on what cannot matter: making a load whole for more than ``gap``, and the exact
-    worth of a free site that is above ``margin``.
+    worth of a free site that is above ``margin``. With a gap of 0, this is the linear relaxation.
     """
     cost, fixed_cost, status, price, worth, _, unserved, net_cost = relaxation
     weight, taken = knapsack.weight, knapsack.taken

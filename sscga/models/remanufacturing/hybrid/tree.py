@@ -99,15 +99,18 @@ class Tree:
     def _explore(self) -> Iterator[float]:
         """Yields the work done, often. A node stays on the heap until its children replace it."""
         nodes, root = self._nodes, self._nodes[0]
-        linear = yield from self._ascend(root, _ROOT_STEPS, whole=False)
+        linear = yield from self._ascend(root, _ROOT_STEPS, gap=0.0)
         root.multipliers = linear.multipliers
-        ascent = yield from self._ascend(root, _ROOT_STEPS // 2, whole=True)
+        ascent = yield from self._ascend(
+            root, _ROOT_STEPS // 2, gap=max(0.0, self._best_cost - linear.value)
+        )
         root.multipliers, gain = ascent.multipliers, ascent.value - linear.value
         most_nodes = _MOST_BYTES / (root.multipliers.nbytes + root.status.nbytes + 500)
         while 0 < len(nodes) < most_nodes and nodes[0].bound < min(self._to_beat, self._unresolved):
             if (nodes[0].status == FREE).any():
-                whole = gain > _WORTHWHILE * (self._best_cost - linear.value)
-                ascent = yield from self._ascend(nodes[0], _NODE_STEPS, whole)
+                gap = self._best_cost - linear.value
+                whole = gain > _WORTHWHILE * gap
+                ascent = yield from self._ascend(nodes[0], _NODE_STEPS, gap if whole else 0.0)
                 children = self._branch(heapq.heappop(nodes), ascent)
             else:
                 # A beam cannot pause, so some of its work is saved up for beforehand.
@@ -120,8 +123,8 @@ class Tree:
             self.solved += 1
             yield 2000
 
-    def _ascend(self, node: Node, steps: int, whole: bool) -> Generator[float, None, Ascent]:
-        """Raise the bound by the volume algorithm, with whole loads or with split ones."""
+    def _ascend(self, node: Node, steps: int, gap: float) -> Generator[float, None, Ascent]:
+        """Raise the node's bound. Loads are kept whole as far as that costs less than ``gap``."""
         network, knapsack = self.network, self._knapsack
         worth, openness = np.zeros((2, network.sites))
         room = np.empty((2, network.partners))
@@ -130,18 +133,18 @@ class Tree:
         )
         size = np.abs(network.weight)
         dual = new_dual(node.multipliers, scale=0.05 + size / (size.mean() or 1.0))
-        work = 50 + (node.status != CLOSED).sum() * (network.partners / 25 + whole * 70)
+        work = 50 + (node.status != CLOSED).sum() * (network.partners / 25 + (gap > 0) * 70)
         batch = int(np.clip(_WORK_PER_CALL / work, 1, _NODE_STEPS))
         for _ in range(0, steps, batch):
-            promising = climb(relaxation, knapsack, dual, self._to_beat, whole, batch)
+            promising = climb(relaxation, knapsack, dual, self._to_beat, gap, batch)
             if not self.solved:
                 node.bound = max(node.bound, dual.state[BOUND])
             yield batch * work
             if not promising:
                 break
-        gap = max(0.0, self._best_cost - dual.state[BOUND])
-        value = relax(relaxation, knapsack, dual.best, whole * gap, gap)
-        return Ascent(dual.best, value if gap else dual.state[BOUND], worth, openness)
+        margin = max(0.0, self._best_cost - dual.state[BOUND])
+        value = relax(relaxation, knapsack, dual.best, gap, margin)
+        return Ascent(dual.best, value, worth, openness)
 
     def _branch(self, node: Node, ascent: Ascent) -> list[Node]:
         """Decide the sites that the bound can, and split on the most doubtful of the others.
