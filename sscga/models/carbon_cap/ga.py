@@ -106,7 +106,7 @@ def _draw(rng: Rng, genes: Flags, chance: float) -> None:
 @kernel
 def _draw_evenly(rng: Rng, individuals: Flags) -> None:
     for genes in individuals:
-        _draw(rng, genes, np.float64(0.5))
+        _draw(rng, genes, 0.5)
 
 
 @kernel

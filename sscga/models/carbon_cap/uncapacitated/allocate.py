@@ -11,7 +11,7 @@ import numpy as np
 from sscga.core.arrays import Flags, Floats, Ints
 from sscga.models.carbon_cap.network import Network
 from sscga.models.carbon_cap.uncapacitated.knapsack import Choices, fill_knapsack
-from sscga.search.jit import kernel, lean_kernel
+from sscga.search.jit import inner_kernel, kernel, lean_kernel
 
 
 class Allocation(NamedTuple):
@@ -72,8 +72,10 @@ def _choices(network: Network, sites: Ints) -> tuple[Ints, Choices]:
         columns.append(entry % len(sites))
         costs.append(cost.take(entry))
         emissions.append(emission.take(entry))
-    start, column, cost, emission = map(np.concatenate, (counts, columns, costs, emissions))
-    return sites[column], Choices(start.cumsum(), cost, emission)
+    choices = Choices(
+        np.concatenate(counts).cumsum(), np.concatenate(costs), np.concatenate(emissions)
+    )
+    return sites[np.concatenate(columns)], choices
 
 
 @lean_kernel
@@ -132,7 +134,7 @@ def _price_emissions(
             (cheaper if emission > room else cleaner)[customer] = trial[customer]
 
 
-@lean_kernel
+@inner_kernel
 def _totals(choices: Choices, chosen: Ints) -> tuple[float, float]:
     cost = emission = 0.0
     for choice in chosen:

@@ -10,7 +10,7 @@ import numpy as np
 
 from sscga.core.arrays import Flags, Floats, Ints
 from sscga.models.carbon_cap.uncapacitated.shortlist import Shortlist
-from sscga.search.jit import lean_kernel
+from sscga.search.jit import inner_kernel, lean_kernel
 
 # Entries of Ledger.totals. WORK counts lanes visited: a measure of effort that needs no clock.
 VALUE, EMISSION, WORK = range(3)
@@ -28,8 +28,8 @@ class Ledger(NamedTuple):
     loss: Floats  # [site]: added on lanes by closing it
     overlap: Floats
     row: Ints  # [site]: its row of overlap while it is open
-    spare_rows: Ints  # those from position count[0] on are free
-    count: Ints
+    spare_rows: Ints  # those from position open_count[0] on are free
+    open_count: Ints
     totals: Floats
 
 
@@ -56,13 +56,13 @@ def load(ledger: Ledger, lanes: Shortlist, is_open: Flags) -> None:
     ledger.gain[:] = ledger.loss[:] = ledger.overlap[: len(opened)] = 0.0
     ledger.row[opened] = np.arange(len(opened))
     ledger.spare_rows[:] = np.arange(len(ledger.spare_rows))
-    ledger.count[0] = len(opened)
+    ledger.open_count[0] = len(opened)
     ledger.totals[VALUE] = lanes.fixed[opened].sum()
     ledger.totals[EMISSION] = lanes.fixed_emission[opened].sum()
     _enter_all(ledger, lanes)
 
 
-@lean_kernel
+@inner_kernel
 def flip(ledger: Ledger, lanes: Shortlist, site: int) -> None:
     """Open a closed site, or close an open one."""
     opening = not ledger.is_open[site]
@@ -71,13 +71,13 @@ def flip(ledger: Ledger, lanes: Shortlist, site: int) -> None:
     ledger.totals[VALUE] += sign * lanes.fixed[site]
     ledger.totals[EMISSION] += sign * lanes.fixed_emission[site]
     if opening:
-        ledger.row[site] = ledger.spare_rows[ledger.count[0]]
+        ledger.row[site] = ledger.spare_rows[ledger.open_count[0]]
         ledger.loss[site] = 0.0
         for other in range(len(ledger.gain)):
             ledger.overlap[ledger.row[site], other] = 0.0
     else:
-        ledger.spare_rows[ledger.count[0] - 1] = ledger.row[site]
-    ledger.count[0] += sign
+        ledger.spare_rows[ledger.open_count[0] - 1] = ledger.row[site]
+    ledger.open_count[0] += sign
 
     users = lanes.user[lanes.user_start[site] : lanes.user_start[site + 1]]
     ranks = lanes.user_rank[lanes.user_start[site] : lanes.user_start[site + 1]]
@@ -91,35 +91,34 @@ def flip(ledger: Ledger, lanes: Shortlist, site: int) -> None:
         if rank > first:
             _move_second(ledger, lanes, customer, following)
         else:
-            _enter(ledger, lanes, customer, np.float64(-1))
+            _enter(ledger, lanes, customer, -1.0)
             ledger.first[customer] = rank if opening else second
             ledger.second[customer] = first if opening else following
-            _enter(ledger, lanes, customer, np.float64(1))
+            _enter(ledger, lanes, customer, 1.0)
 
 
 @lean_kernel
 def _enter_all(ledger: Ledger, lanes: Shortlist) -> None:
-    for position in range(len(ledger.first)):
-        customer = np.uint32(position)
-        ledger.first[customer] = _next_open(ledger, lanes, customer, np.int64(0))
+    for customer in range(len(ledger.first)):
+        ledger.first[customer] = _next_open(ledger, lanes, customer, 0)
         ledger.second[customer] = _next_open(ledger, lanes, customer, ledger.first[customer] + 1)
-        _enter(ledger, lanes, customer, np.float64(1))
+        _enter(ledger, lanes, customer, 1.0)
 
 
-@lean_kernel
+@inner_kernel
 def _next_open(ledger: Ledger, lanes: Shortlist, customer: int, start: int) -> int:
     for rank in range(np.uint32(start), lanes.depth[customer]):
         if ledger.is_open[lanes.site[customer, rank]]:
-            return np.uint32(rank)
+            return rank
     return lanes.depth[customer]
 
 
-@lean_kernel
+@inner_kernel
 def _paid(lanes: Shortlist, customer: int, rank: int) -> float:
     return lanes.priced[customer, rank] if rank < lanes.depth[customer] else lanes.ceiling[customer]
 
 
-@lean_kernel
+@inner_kernel
 def _enter(ledger: Ledger, lanes: Shortlist, customer: int, sign: float) -> None:
     """Add a customer's part to every table, or with a sign of -1 take it out."""
     first, second = ledger.first[customer], ledger.second[customer]
@@ -140,7 +139,7 @@ def _enter(ledger: Ledger, lanes: Shortlist, customer: int, sign: float) -> None
             ledger.overlap[row, lanes.site[customer, rank]] += sign * spared
 
 
-@lean_kernel
+@inner_kernel
 def _move_second(ledger: Ledger, lanes: Shortlist, customer: int, second: int) -> None:
     """Give a customer another second-best site; its best stays."""
     before = ledger.second[customer]

@@ -6,7 +6,7 @@ import numpy as np
 
 from sscga.core.arrays import Flags, Floats, Ints
 from sscga.models.carbon_cap.uncapacitated.shortlist import Shortlist
-from sscga.search.jit import kernel, lean_kernel
+from sscga.search.jit import inner_kernel, kernel
 from sscga.search.sorting import ranking
 from sscga.search.volume import BLEND, BOUND, Dual, ascend, stalled
 
@@ -55,7 +55,7 @@ def tighten(
 @kernel
 def _relax(node: Relaxation, lanes: Shortlist, multipliers: Floats) -> tuple[float, int]:
     customers, length = lanes.site.shape
-    price, capped = multipliers[customers], len(lanes.emission) > 0
+    price, capped = float(multipliers[customers]), len(lanes.emission) > 0
     shift = price - lanes.price
     # Lanes are sorted at another price. At this one, none is cheaper than this share of that.
     shrink = min(1.0, price / lanes.price) if lanes.price > 0 else 1.0
@@ -125,7 +125,7 @@ def _choose_sites(node: Relaxation, lanes: Shortlist) -> float:
     return total if lanes.min_open <= count <= lanes.max_open else -np.inf
 
 
-@lean_kernel
+@inner_kernel
 def _fix_sites(node: Relaxation, lanes: Shortlist, gap: float) -> None:
     """Settle each site whose other choice would lift the last relaxation by ``gap`` or more."""
     count, weakest_in, strongest_out = 0, np.inf, -np.inf

@@ -18,7 +18,7 @@ from sscga.models.carbon_cap.uncapacitated.ledger import (
 )
 from sscga.models.carbon_cap.uncapacitated.shortlist import Shortlist
 from sscga.search.genetic import copy_genes
-from sscga.search.jit import lean_kernel
+from sscga.search.jit import inner_kernel, lean_kernel
 from sscga.search.rng import Rng, below, new_rng, uniform
 
 _WORK_PER_CALL = 5e6
@@ -120,7 +120,7 @@ def _walk(
     totals, steps = ledger.totals, memory.steps
     pause_at = totals[WORK] + _WORK_PER_CALL
     while totals[WORK] < pause_at:
-        if ledger.count[0] < lanes.min_open:
+        if ledger.open_count[0] < lanes.min_open:
             steps[_BEST] = steps[_NOW]
         else:
             if totals[VALUE] + 1e-12 * abs(totals[VALUE]) < memory.best_totals[VALUE]:
@@ -130,11 +130,13 @@ def _walk(
                 steps[_BEST] = steps[_NOW]
             if cap < np.inf:
                 _note_lead(ledger, memory, lanes.price, cap, to_beat)
-        if steps[_NOW] - steps[_BEST] > min(_PATIENCE, 10 * ledger.count[0], len(ledger.is_open)):
+        if steps[_NOW] - steps[_BEST] > min(
+            _PATIENCE, 10 * ledger.open_count[0], len(ledger.is_open)
+        ):
             return False
         entering, leaving = _best_move(ledger, lanes, memory, rng)
         steps[_NOW] += 1
-        count, closed = ledger.count[0], len(ledger.is_open) - ledger.count[0]
+        count, closed = ledger.open_count[0], len(ledger.is_open) - ledger.open_count[0]
         if entering >= 0:
             flip(ledger, lanes, entering)
             memory.free_at[entering] = steps[_NOW] + below(
@@ -148,11 +150,11 @@ def _walk(
     return True
 
 
-@lean_kernel
+@inner_kernel
 def _best_move(ledger: Ledger, lanes: Shortlist, memory: Memory, rng: Rng) -> tuple[int, int]:
     """The site to open and the site to close, either of which may be -1."""
     sites, now, opening = len(ledger.is_open), memory.steps[_NOW], memory.opening
-    count = ledger.count[0]
+    count = ledger.open_count[0]
     for site in range(sites):
         barred = ledger.is_open[site] | lanes.forced_closed[site] | (memory.free_at[site] > now)
         opening[site] = np.inf if barred else lanes.fixed[site] - ledger.gain[site]
@@ -188,7 +190,7 @@ def _best_move(ledger: Ledger, lanes: Shortlist, memory: Memory, rng: Rng) -> tu
     return entering, leaving
 
 
-@lean_kernel
+@inner_kernel
 def _note_lead(ledger: Ledger, memory: Memory, price: float, cap: float, to_beat: float) -> None:
     """No assignment to these sites that meets the cap costs less than ``floor``."""
     floor = ledger.totals[VALUE] - price * cap

@@ -23,6 +23,8 @@ _WORK_PER_CALL, _WORK_PER_NODE = 5e6, 60_000
 _MOST_BYTES = 200e6
 # A root that leaves no more sites undecided than this is likely to lead to a proof.
 _FEW_SITES = 60
+# A relaxation with less doubt than this about every site is worth appraising as it stands.
+_NEARLY_WHOLE = 0.15
 
 
 @dataclass(order=True)
@@ -45,8 +47,8 @@ class Tree:
         self.promise = 0.5
         # The least floor among site sets whose best allocation is not known for certain.
         self._unresolved = np.inf
-        # Stands in for a best plan while there is none: every plan costs less than twice this.
-        self._dearest = network.fixed_cost.sum() + lanes.ceiling.sum()
+        # Stands in for a best plan where barred lanes and max_open have not yet allowed one.
+        self._beyond_any_plan = 2 * (network.fixed_cost.sum() + lanes.ceiling.sum()) or 1.0
 
         worth, self._usual = lanes.priced[:, 0], np.zeros(network.customers)
         if allocation is not None:
@@ -109,7 +111,7 @@ class Tree:
             )
             node.ascent = relaxation, new_dual(node.multipliers, self._low, scale=self._scale)
         relaxation, dual = node.ascent
-        to_beat = min(self.incumbent.to_beat, 2 * self._dearest + 1e-300)
+        to_beat = self.incumbent.to_beat if self.incumbent.allocation else self._beyond_any_plan
         node.steps, work = tighten(relaxation, lanes, dual, to_beat, node.steps, _WORK_PER_CALL)
         node.bound = np.inf if dual.state[BOUND] >= to_beat else max(node.bound, dual.state[BOUND])
         return work + _WORK_PER_NODE
@@ -127,7 +129,7 @@ class Tree:
             self._unresolved = min(self._unresolved, max(floor, node.bound))
             return rounded
         doubt = relaxation.openness[free] * (1 - relaxation.openness[free])
-        if doubt.max() < 0.15:
+        if doubt.max() < _NEARLY_WHOLE:
             self.incumbent.offer(rounded, iteration)
         site = free[(doubt + 1e-3 * relaxation.openness[free]).argmax()]
         for choice in (OPEN, CLOSED):
@@ -142,7 +144,7 @@ class Tree:
         weight = network.demand / (network.demand.mean() or 1.0) + 0.05
         if not network.capped:
             return np.append(weight, 0.0)
-        share = network.customers / max(1, np.count_nonzero(self.incumbent.is_open))
+        share = network.customers / max(1, int(self.incumbent.is_open.sum()))
         near = lanes.emission[:, : 2 + int(network.sites * share / network.customers)]
         spread = np.where(near < np.inf, np.abs(near - self._usual[:, None]), 0.0).mean()
         pull = share * spread + network.fixed_emission.mean()
