@@ -16,8 +16,9 @@ from sscga.models.inbound_outbound.pricing import new_rates, reprice
 from sscga.search.jit import inner_kernel, lean_kernel
 from sscga.search.rng import Rng, below, uniform
 
-# The most kicks, and the most regions tried, between two returns to Python.
-_SLICE_KICKS, _SLICE_WORK = 200, 10_000
+# Kicks between two returns to Python. One that makes the descent try many regions counts as
+# several, so that a count of kicks stands for about the same time on any instance.
+_SLICE, _REGIONS_PER_KICK = 200, 100
 # The fewest kicks between two changes of the plants' and markets' prices.
 _PRICE_PERIOD = 100
 _PENALTY_SPREAD, _PENALTY_RISE, _PENALTY_ROUNDS = 3.0, 2.0, 12
@@ -48,10 +49,12 @@ def anneal(
     ledger, layout = new_ledger(network), new_layout(network.sites, new_rates(network))
     trial = Design(layout.warehouse_of, layout.dc_of)
     current = best = Member(np.inf, start)
+    if (start.warehouse_of >= 0).all():
+        best = Member(exact_cost(network, start, ledger), start)
     heat = guide.scale * 0.15 * 4 ** uniform(rng)
     done, next_prices, rebate = 0, 0, 0.0
     while done < kicks and not (done and run.halted):
-        temperature, most = heat * (1 - done / kicks), min(kicks - done, _SLICE_KICKS)
+        temperature, most = heat * (1 - done / kicks), min(kicks - done, _SLICE)
         found, leeway, used = _propose(
             rng, layout, guide, current.design, current.cost + rebate, focus, temperature, most
         )
@@ -84,9 +87,8 @@ def _propose(
     Return whether it does, how much dearer it may be, and the kicks used. At an infinite
     ``cost``, ``current`` is a raw start, to be repaired.
     """
-    used = work = 0
-    while used < kicks and work < _SLICE_WORK:
-        used += 1
+    used = 0
+    while used < kicks:
         restore(layout, current)
         penalty = guide.penalty * _PENALTY_SPREAD ** uniform(rng)
         for resource in (IN, OUT, DC):
@@ -102,14 +104,15 @@ def _propose(
             ruin(rng, layout, guide, centre)
         recreate(rng, layout, guide.near)
 
-        leeway = -temperature * np.log(1 - uniform(rng))
+        leeway, tried = -temperature * np.log(1 - uniform(rng)), 0
         for _ in range(max(rounds, 1)):
-            work += descend(layout, guide.near, _NOISE * guide.scale) if rounds else 0
+            tried += descend(layout, guide.near, _NOISE * guide.scale) if rounds else 0
             value, fine = _appraise(layout)
             if fine == 0 or value + fine > cost + leeway:
                 break
             for resource in (IN, OUT, DC):
                 layout.penalty[resource] *= _PENALTY_RISE
+        used += 1 + tried // _REGIONS_PER_KICK
         if raw or (value + fine <= cost + leeway and _differs(layout, current)):
             return True, leeway, used
     return False, 0.0, used

@@ -23,14 +23,15 @@ class Ascent:
     algorithm: that never leaves its best multipliers, and stalls there.
     """
 
-    def __init__(self, network: Network) -> None:
-        shapes = row_shapes(network)
+    def __init__(self, network: Network, run: Run) -> None:
+        self._run, shapes = run, row_shapes(network)
         vectors = np.zeros((5, sum(map(math.prod, shapes))))
         self._price, self._broken, self._direction, self._low, self._scale = vectors
         price, broken, _, low, scale = (_rows(vector, shapes) for vector in vectors)
         low.served[:] = -np.inf
         _guess_prices(network, price)
         _scale_rows(network, scale)
+        run.raise_bound(price.served.sum())
         self._relaxation = Relaxation(network, price, broken)
         self._bound, self._step, self._failures, self._granted = -math.inf, _FIRST_STEP, 0, 0
         self.opened = np.zeros(len(network.sites.room))
@@ -40,15 +41,16 @@ class Ascent:
     def finished(self) -> bool:
         return self._step < _LAST_STEP
 
-    def climb(self, work: int, upper_bound: float, run: Run) -> None:
+    def climb(self, work: int, upper_bound: float) -> None:
         """Take steps worth ``work``, in regions priced; what one call overruns, the next saves."""
+        run = self._run
         self._granted += work
         while self._relaxation.work < self._granted and not (self.finished or run.closed):
             value = self._relaxation.solve(run)
             if value is None:
                 return
             self._note(value, upper_bound)
-            run.raise_bound(max(value, 0.0))
+            run.raise_bound(value)
             self.opened += _MEMORY * (self._relaxation.opened - self.opened)
             self.dc_opened += _MEMORY * (self._relaxation.dc_opened - self.dc_opened)
             self._move(upper_bound - self._bound)
@@ -76,7 +78,10 @@ def _rows(flat: Floats, shapes: list[tuple[int, ...]]) -> Rows:
 
 
 def _guess_prices(network: Network, price: Rows) -> None:
-    """Spread each fixed cost over the capacity, and price a region at its cheapest route."""
+    """Spread each fixed cost over the capacity, and price a region at its cheapest route.
+
+    No site can charge more than its fixed cost in this way, so the regions' prices sum to a bound.
+    """
     sites, (serve, feed) = network.sites, new_rates(network)
     np.divide(0.9 * sites.dc_fixed_cost, sites.dc_room, out=price.dc_room, where=sites.dc_room > 0)
     room = np.maximum(sites.room, sites.size[:, None])

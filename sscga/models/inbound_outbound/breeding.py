@@ -9,31 +9,41 @@ from sscga.models.inbound_outbound.pricing import new_rates
 from sscga.search.assignment import assign
 from sscga.search.rng import Rng
 
+# Where capacity is ample, a founder still opens as many sites as have this appeal.
+_LIKELY = 0.35
 
-def founder(rng: Rng, dice: np.random.Generator, network: Network, guide: Guide) -> Design:
-    """Open just enough appealing sites, then pack regions and warehouses into them."""
+
+def founder(
+    rng: Rng, dice: np.random.Generator, network: Network, guide: Guide, ample: bool
+) -> Design:
+    """Open just enough appealing sites, or all if ``ample``, and pack regions and warehouses in."""
     sites, (serve, feed) = network.sites, new_rates(network)
-    warehouses = _draw_sites(dice, guide.appeal, sites.room, sites.size.sum(axis=0))
-    dcs = _draw_sites(dice, guide.dc_appeal, sites.dc_room[:, None], sites.demand.sum())
+    warehouses, dcs = np.arange(len(sites.room)), np.arange(len(sites.dc_room))
+    if not ample:
+        warehouses = _draw_sites(dice, guide.appeal, sites.room, sites.size.sum(axis=0))
+        dcs = _draw_sites(dice, guide.dc_appeal, sites.dc_room[:, None], sites.demand.sum())
     feed = feed[warehouses][:, :, dcs]
     cost = serve[:, warehouses] + sites.demand @ feed.min(axis=2).T
-    host = _pack(rng, cost, sites.size, sites.room[warehouses])
+    host = _pack(rng, network, cost, sites.size, sites.room[warehouses])
     volume = np.zeros(feed.shape[:2])
     np.add.at(volume, host, sites.demand)
     cost = (volume[:, :, None] * feed).sum(axis=1)
-    feeder = _pack(rng, cost, volume.sum(axis=1, keepdims=True), sites.dc_room[dcs, None])
+    feeder = _pack(rng, network, cost, volume.sum(axis=1, keepdims=True), sites.dc_room[dcs, None])
     dc_of = np.full(len(sites.room), -1)
-    dc_of[warehouses] = dcs[feeder]
+    dc_of[warehouses[host]] = dcs[feeder[host]]
     return Design(warehouses[host], dc_of)
 
 
 def _draw_sites(dice: np.random.Generator, appeal: Floats, room: Floats, load: Floats) -> Ints:
     order = np.argsort(-appeal * dice.uniform(0.3, 1, len(appeal)))
     short = np.cumsum(room[order], axis=0) < load * dice.uniform(1, 1.05)
-    return order[: short.any(axis=1).sum() + 1]
+    return order[: max(short.any(axis=1).sum() + 1, (appeal > _LIKELY).sum())]
 
 
-def _pack(rng: Rng, cost: Floats, weight: Floats, room: Floats) -> Ints:
+def _pack(rng: Rng, network: Network, cost: Floats, weight: Floats, room: Floats) -> Ints:
+    forbidden = cost > network.ceiling / 2
+    # An item with nowhere to go takes the least bad bin, and is left to the annealing.
+    cost = np.where(forbidden & (cost > cost.min(axis=1, keepdims=True)), np.inf, cost)
     bin_of = np.full(len(cost), -1)
     work = min(1000 * len(cost), 1_000_000)
     assign(rng, np.ascontiguousarray(cost), weight, np.ascontiguousarray(room), bin_of, work)

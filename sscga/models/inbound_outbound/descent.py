@@ -63,7 +63,7 @@ def _move_region(layout: Layout, nearest: Ints, region: int, noise: float) -> No
     for rank in range(nearest.shape[1]):
         target = nearest[region, rank]
         dc, step = layout.dc_of[target], -layout.paid[region]
-        if target == home or (dc < 0 and relief <= sites.fixed_cost[target]):
+        if target == home or (dc < 0 and relief - step <= sites.fixed_cost[target]):
             continue
         if dc < 0:
             dc, step = home_dc, step + sites.fixed_cost[target]
@@ -115,7 +115,7 @@ def _relink(layout: Layout, warehouse: int, noise: float) -> None:
     best, best_dc, best_other = -noise, -1, -1
     for dc in range(len(dc_over)):
         opening = fixed_cost[dc] if layout.dc_count[dc] == 0 else 0.0
-        if dc != home and opening <= relief:
+        if dc != home and opening <= relief + paid:
             change = feeding_cost(layout, warehouse, warehouse, dc) - paid + opening - saving
             change += penalty * _handover(dc_over[home], dc_over[dc], inflow)
             if change < best:

@@ -37,16 +37,17 @@ class HybridParameters(Parameters):
 
 def solve(instance: Instance, parameters: HybridParameters, run: Run) -> Outcome:
     network = build_network(instance)
-    guide, ascent = new_guide(network), Ascent(network)
+    guide, ascent = new_guide(network), Ascent(network, run)
     best = _offspring(network, guide, [], 1, run, 0)
     population, born, improved, kicks = [best], 1, 1, 1
     with team_of(run.threads) as team:
         while True:
-            if best.cost < network.ceiling and run.improve(best.cost, born) and len(run.trace) == 1:
+            found = best.cost < network.ceiling and run.improve(best.cost, born)
+            if found and len(run.trace) == 1 and born > 1:
                 # Until now the multipliers were out to prove that there is no plan.
-                ascent = Ascent(network)
+                ascent = Ascent(network, run)
             work = _BOUND_WORK * kicks * len(network.supply)
-            ascent.climb(work, min(best.cost, network.ceiling), run)
+            ascent.climb(work, min(best.cost, network.ceiling))
             if run.bound > 0.75 * network.ceiling:
                 return Outcome(proved=True, notes=[NO_PACKING])
             if run.over(born, settled=born - improved >= parameters.patience):
@@ -64,7 +65,7 @@ def solve(instance: Instance, parameters: HybridParameters, run: Run) -> Outcome
                 if exceeds(best.cost, child.cost):
                     best, improved = child, born
     plan = plan_of(network, best.design) if best.cost < network.ceiling else None
-    return Outcome(plan, max(run.bound, 0.0), statistics={"offspring": born})
+    return Outcome(plan, run.bound, statistics={"offspring": born})
 
 
 def _offspring(
@@ -72,13 +73,16 @@ def _offspring(
 ) -> Member:
     """The child of two parents, annealed where it is new; or a founder if there are none."""
     rng, dice = new_rng(run.seed, number), np.random.default_rng([run.seed, number, 1])
-    if parents:
+    # While there is no plan, every other design starts from all the room that there is.
+    ample = number % 2 == 1 and not run.trace
+    if parents and not ample:
         stock, donor = (parents[i].design for i in dice.choice(len(parents), 2, replace=False))
         start = graft(dice, guide, stock, donor)
         changed = rerouted(start, stock)
         changed[guide.near.regions[dice.choice(stock.warehouse_of), :_MUTATED]] = True
     else:
-        start, changed = founder(rng, dice, network, guide), np.ones(len(network.supply), bool)
+        start = founder(rng, dice, network, guide, ample)
+        changed = np.ones(len(network.supply), bool)
     focus = np.flatnonzero(changed)
     return anneal(rng, network, guide, start, focus, kicks * len(focus), run)
 

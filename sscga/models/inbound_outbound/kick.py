@@ -37,7 +37,7 @@ def ruin(rng: Rng, layout: Layout, guide: Guide, centre: int) -> None:
     if uniform(rng) < _DC_SHARE:
         _change_dcs(rng, layout, guide.near, guide.dc_appeal, home)
     if uniform(rng) < _WAREHOUSE_SHARE:
-        home = _change_warehouses(rng, layout, guide.near, guide.appeal, home)
+        home = _change_warehouses(rng, layout, guide, home)
     for rank in range(-1, min(below(rng, _MOST_REMOVED + 1), len(layout.paid))):
         if uniform(rng) < 0.75:
             move(layout, centre if rank < 0 else guide.near.regions[home, rank], -1)
@@ -98,17 +98,19 @@ def _next_best_dc(layout: Layout, warehouse: int) -> int:
 
 
 @inner_kernel
-def _change_warehouses(rng: Rng, layout: Layout, near: Near, appeal: Floats, home: int) -> int:
+def _change_warehouses(rng: Rng, layout: Layout, guide: Guide, home: int) -> int:
     """Close up to two warehouses and open about as many. Return one in the midst of the change."""
-    regions, midst = len(layout.paid), home
+    near, regions, midst = guide.near, len(layout.paid), home
     closing = 1 + below(rng, 2) if uniform(rng) < 0.85 else 0
     opening = closing + below(rng, 3) - 1 if uniform(rng) < 0.5 else closing
     for _ in range(opening if closing else 1):
         region = near.regions[home, below(rng, min(regions, 2 * layout.count[home]))]
-        site = _draw_closed(rng, near.warehouses[region], layout.count, appeal)
+        site = _draw_closed(rng, near.warehouses[region], layout.count, guide.appeal)
         if site >= 0:
-            host = layout.warehouse_of[region] if uniform(rng) < 0.5 else home
-            link(layout, site, layout.dc_of[host])
+            dc = layout.dc_of[layout.warehouse_of[region] if uniform(rng) < 0.3 else home]
+            if uniform(rng) < 0.4:
+                dc = _draw_dc(rng, near.dcs[site], layout.dc_count, guide.dc_appeal)
+            link(layout, site, dc)
             midst = site
     if midst == home:
         # With no new site, one warehouse may close, unless it is the last.
@@ -133,6 +135,15 @@ def _draw_closed(rng: Rng, nearest: Ints, users: Ints, appeal: Floats) -> int:
         if users[site] == 0 and uniform(rng) < appeal[site]:
             return int(site)
     return -1
+
+
+@inner_kernel
+def _draw_dc(rng: Rng, nearest: Ints, users: Ints, appeal: Floats) -> int:
+    """The nearest open DC, unless a closed one on the way appeals."""
+    for dc in nearest:
+        if users[dc] or uniform(rng) < appeal[dc] ** 2:
+            break
+    return int(dc)
 
 
 @inner_kernel
