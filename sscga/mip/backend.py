@@ -12,8 +12,6 @@ from sscga.core.run import Run
 from sscga.mip.child import Child, acquire
 from sscga.mip.program import Program, Solution
 
-__all__ = ["BACKENDS", "Solution", "follow", "optimise"]
-
 BACKENDS = ("highs", "scip", "cp-sat")
 
 
@@ -41,26 +39,29 @@ def follow(
     best = Solution(None, None, False)
     if run.halted:
         return best
-    child, kind = acquire(run.threads), "silence"
-    options = {"backend": backend, "seed": run.seed, "threads": run.threads}
+    child, done = acquire(run.threads), False
     try:
         _await_start(child, run)
-        sent = run.seconds
+        sent_at = run.seconds
         if child.ready:
+            options = {"backend": backend, "seed": run.seed, "threads": run.threads}
             child.send((program, options | {"node_limit": node_limit}, run.seconds_left))
-        while kind != "done" and not _must_stop(run):
-            kind, news, spent = child.receive()
+        while not done and not _must_stop(run):
+            kind, news, child_seconds = child.receive()
             # Our clock stands still while a decoder compiles, but the child works on.
-            run.started -= max(0.0, sent + spent - run.seconds)
+            run.started -= max(0.0, sent_at + child_seconds - run.seconds)
             if kind == "failed":
                 return _after_failure(best, f"The {backend} solver failed: {news}")
-            if kind == "news" and news.values is not None:
-                on_values(news.values)
-            if kind != "silence":
-                best = news if kind == "done" else _updated(best, news, program)
-                run.raise_bound(-math.inf if best.bound is None else best.bound)
+            if kind == "done":
+                best, done = news, True
+            elif kind == "news":
+                if news.values is not None:
+                    on_values(news.values)
+                best = _updated(best, news, program)
+            if best.bound is not None:
+                run.raise_bound(best.bound)
     finally:
-        if kind == "done":
+        if done:
             child.release()
         else:
             child.stop()
@@ -86,7 +87,8 @@ def _must_stop(run: Run) -> bool:
     """At its time limit a solver has a moment to stop by itself and hand in its last bound."""
     if run.time_limit is None or run.seconds_left or run.interrupt.is_set():
         return run.halted
-    return run.seconds > run.time_limit + min(max(0.02, 0.03 * run.time_limit), 1.0)
+    grace = min(max(0.02, 0.03 * run.time_limit), 1.0)
+    return run.seconds > run.time_limit + grace
 
 
 def _updated(best: Solution, news: Solution, program: Program) -> Solution:

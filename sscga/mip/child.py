@@ -6,9 +6,8 @@ process can be stopped at any moment. One that finishes its work is kept for the
 
 import atexit
 import os
-import pickle
+import secrets
 import shutil
-import subprocess
 import sys
 import tempfile
 import threading
@@ -16,15 +15,19 @@ from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import IO, Any, NamedTuple, cast
+from typing import Any, Literal, NamedTuple
+
+from sscga.core.process import HUNG_UP, Subprocess
+
+Kind = Literal["ready", "news", "done", "failed", "silence"]
 
 _POLL_SECONDS = 0.005
 
 
 class Reply(NamedTuple):
-    """``kind`` is ready, news, done, failed or silence; ``seconds`` count from the request."""
+    """``seconds`` count from the request."""
 
-    kind: str
+    kind: Kind
     content: Any = None
     seconds: float = 0.0
 
@@ -35,26 +38,17 @@ class Child:
     def __init__(self, threads: int) -> None:
         self.threads = threads
         self.ready = False
-        self._folder = tempfile.mkdtemp(prefix="sscga-mip-")
+        # The child makes this folder only while it needs one. We name it, to clear it after a kill.
+        self._folder = Path(tempfile.gettempdir(), f"sscga-mip-{secrets.token_hex(8)}")
         self._replies: SimpleQueue[Reply] = SimpleQueue()
-        # Not multiprocessing: its daemonic workers, such as Dask's, may not have children.
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "sscga.mip.worker", self._folder],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,
-        )
-        self.requests = cast(IO[bytes], self.process.stdin)
+        self.process = Subprocess("sscga.mip.worker", str(self._folder), quiet=True)
         threading.Thread(target=self._listen, daemon=True).start()
         _LIVING.add(self)
 
     def send(self, request: object) -> None:
         # If the process has died, its last reply says so.
-        with suppress(OSError):
-            pickle.dump(request, self.requests, pickle.HIGHEST_PROTOCOL)
-            self.requests.flush()
+        with suppress(*HUNG_UP):
+            self.process.send(request)
 
     def receive(self) -> Reply:
         """The next reply or, after a moment, silence."""
@@ -69,19 +63,15 @@ class Child:
     def stop(self) -> None:
         _LIVING.discard(self)
         self.process.kill()
-        with suppress(OSError):
-            self.requests.close()
         shutil.rmtree(self._folder, ignore_errors=True)
 
     def _listen(self) -> None:
-        pipe = cast(IO[bytes], self.process.stdout)
-        with pipe, suppress(EOFError, OSError, pickle.UnpicklingError):
+        with suppress(*HUNG_UP):
             while True:
-                self._replies.put(pickle.load(pipe))
-        self.process.kill()
-        code = self.process.wait()
+                self._replies.put(self.process.receive())
+        cause = self.process.end()
         shutil.rmtree(self._folder, ignore_errors=True)
-        self._replies.put(Reply("failed", f"its process ended with code {code}; is memory short?"))
+        self._replies.put(Reply("failed", f"its process ended ({cause}); is memory short?"))
 
 
 _LIVING: set[Child] = set()
@@ -109,8 +99,9 @@ def _stop_all() -> None:
 def _disown() -> None:
     """A fork must neither use its parent's children nor hold their pipes open."""
     with Path(os.devnull).open("wb") as nowhere:
-        for child in _LIVING:
-            os.dup2(nowhere.fileno(), child.requests.fileno(), inheritable=False)
+        for pipe in (child.process.stdin for child in _LIVING):
+            if not pipe.closed:
+                os.dup2(nowhere.fileno(), pipe.fileno(), inheritable=False)
     _LIVING.clear()
     _IDLE.clear()
 

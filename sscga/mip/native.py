@@ -1,11 +1,14 @@
 """One call of a native solver, through MathOpt's protocol buffers.
 
 MathOpt's Python layer is passed over: it builds an object for each variable of each solution.
+The binding under it is not a public interface, so pyproject.toml pins OR-Tools' minor version.
 """
 
 import math
 import re
+import shutil
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from time import monotonic
@@ -43,7 +46,7 @@ _LONGEST_SECONDS = 1e9
 
 @dataclass(frozen=True)
 class Settings:
-    """``deadline`` is on the monotonic clock, and ``folder`` is for scratch files."""
+    """``deadline`` is on the monotonic clock, and ``folder`` is to be made for scratch files."""
 
     backend: str
     seed: int
@@ -72,7 +75,7 @@ def solve(problem: Problem, settings: Settings, listener: Listener) -> bool:
         result = _call(model, settings, listener, lambda: None)
     else:
         # MathOpt has no callbacks for HiGHS, which can however write each solution to a file.
-        with _solution_file(settings).open("w+") as file:
+        with _open_solution_file(settings) as file:
             result = _call(model, settings, listener, lambda: _relay(file, problem, listener))
     for solution in result.solutions[:1]:
         if solution.HasField("primal_solution"):
@@ -204,6 +207,17 @@ def _dense(vector: Any) -> Floats:
 
 def _solution_file(settings: Settings) -> Path:
     return settings.folder / "solutions.txt"
+
+
+@contextmanager
+def _open_solution_file(settings: Settings) -> Iterator[TextIO]:
+    """The folder lasts for one call, so a process that is killed while idle leaves nothing."""
+    settings.folder.mkdir(mode=0o700)
+    try:
+        with _solution_file(settings).open("w+") as file:
+            yield file
+    finally:
+        shutil.rmtree(settings.folder, ignore_errors=True)
 
 
 def _relay(file: TextIO, problem: Problem, listener: Listener) -> None:

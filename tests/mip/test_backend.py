@@ -8,8 +8,8 @@ from support import EXPECTED, case, public_file
 import sscga
 from sscga.core.errors import SolverError
 from sscga.core.run import Run
-from sscga.mip.backend import BACKENDS, Solution, optimise
-from sscga.mip.program import Program
+from sscga.mip.backend import BACKENDS, optimise
+from sscga.mip.program import Program, Solution
 from sscga.mip.solver import mip_solver
 from sscga.models.carbon_cap.mip import CarbonCapMip, formulate
 

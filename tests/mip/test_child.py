@@ -54,6 +54,15 @@ def test_a_process_is_reused_and_replaced_once_dead(acquired):
     assert sscga.solve(case(SMALL), "mip").status == "optimal"
 
 
+def test_no_scratch_folder_outlasts_a_solve(tmp_path, monkeypatch):
+    """An idle process holds none, so killing it along with its parent leaves nothing behind."""
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    fresh = child.Child(threads=1)
+    monkeypatch.setattr("sscga.mip.backend.acquire", lambda threads: fresh)
+    assert sscga.solve(case(SMALL), "mip").status == "optimal"
+    assert list(tmp_path.iterdir()) == []
+
+
 def test_a_crash_keeps_the_plan_found_before_it(acquired):
     """A solver that dies, say for want of memory, leaves its best plan and a note."""
 
