@@ -12,12 +12,15 @@ from sscga.core.errors import InputError, naming, unknown
 from sscga.core.instance import Instance
 from sscga.core.model import Model
 from sscga.experiments.config import Config, Require, SolverEntry, parse_config
-from sscga.experiments.references import find_reference, read_references
+from sscga.experiments.references import Reference, find_reference, read_references
 from sscga.experiments.sources import Loader, Source, describe, find_sources, locate, within
+from sscga.experiments.summary import given
 from sscga.formats.documents import load_document
 from sscga.solving.solve import Limits
 
 _LIMITS = ("time_limit", "iterations", "threads")
+# Keys that hold names, where an unquoted 1.10 is not the number 1.1.
+_NAMES = ("name", "label", "path", "file", "open", "close")
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,7 @@ def read_batch(config: Mapping[str, Any] | str | PathLike[str]) -> Batch:
         return spell_out(parse_config(config), Path())
     path = Path(config)
     with naming(path):
-        document = load_document(path, verbatim=("name", "label"))
+        document = load_document(path, verbatim=_NAMES)
         named = {"name": path.stem} | document if isinstance(document, dict) else document
         return spell_out(parse_config(named), path.parent)
 
@@ -77,24 +80,35 @@ def spell_out(config: Config, folder: Path) -> Batch:
     """Relative paths start from ``folder``. Instances are loaded one at a time, to check them."""
     files = [locate(config.references, folder)] if config.references else []
     references = read_references(files[0]) if files else []
-    loader, cases = Loader(), []
+    loader = Loader()
+    cases: list[Case] = []
     for source in find_sources(config.instances, folder):
-        plain = loader.load(source)
-        with within(f"{source.place}.options"):
-            own = plain.with_options(**source.entry.options)
-        for swept in _combinations(config.sweep, _option_names(plain.model)):
-            options = source.entry.options | swept
-            with within("sweep"):
-                instance = plain.with_options(**options) if swept else own
-            reference = source.entry.reference if instance.digest == own.digest else None
-            if reference is None:
-                reference = find_reference(references, source, plain, instance)
-            label = " ".join([source.label, *_varied(config, swept)])
-            case = Case(label, source, options, plain.model, instance.digest, reference, ())
-            cases.append(replace(case, methods=_methods(config, case)))
+        cases += _cases(config, source, loader.load(source), references)
     _refuse_unused(config, cases)
     files += [case.source.path for case in cases if case.source.path]
     return Batch(config, cases, files, loader)
+
+
+def _cases(
+    config: Config, source: Source, plain: Instance, references: list[Reference]
+) -> Iterator[Case]:
+    """One case for each combination of the swept values that this instance takes."""
+    taken = _option_names(plain.model)
+    with within(source.place):
+        source.entry.refuse_unknown_keys(sorted(taken))
+        own_options = source.entry.all_options
+    with within(f"{source.place}.options"):
+        unswept = plain.with_options(**own_options)
+    for swept in _combinations(config.sweep, taken):
+        options = own_options | swept
+        with within("sweep"):
+            instance = plain.with_options(**options) if swept else unswept
+        reference = source.entry.reference if instance.digest == unswept.digest else None
+        if reference is None:
+            reference = find_reference(references, source, plain, instance)
+        label = " ".join([source.label, *_varied(config, swept)])
+        case = Case(label, source, options, plain.model, instance.digest, reference, ())
+        yield replace(case, methods=_methods(config, case))
 
 
 def _methods(config: Config, case: Case) -> list[Method]:
@@ -116,16 +130,18 @@ def _variants(config: Config, entry: SolverEntry, case: Case) -> Iterator[Method
     """One method for each combination of the swept values that this solver takes."""
     name, settings = case.model.solver_name(entry.solver), config.settings(entry)
     declared = case.model.solver(name).parameters
+    names = [item.name for item in fields(declared)]
+    entry.refuse_unknown_keys(names)
     # What an entry sets for itself stays put, so that it can be the baseline of a sweep.
-    taken = {*_LIMITS, *(item.name for item in fields(declared))} - _option_names(case.model)
-    taken -= {*entry.model_fields_set, *entry.parameters}
+    fixed = {*entry.model_fields_set, *entry.all_parameters}
+    taken = {*_LIMITS, *names} - _option_names(case.model) - fixed
     target = None
     if settings.stop_at_reference and case.reference is not None:
-        target = case.reference + config.tolerance * abs(case.reference)
+        target = given(case.reference, config.tolerance).worst_hit
     for swept in _combinations(config.sweep, taken):
         label = " ".join([entry.label or name, *_varied(config, swept)])
         limits = {limit: swept.pop(limit, getattr(settings, limit)) for limit in _LIMITS}
-        parameters = asdict(declared.of(entry.parameters | swept, name))
+        parameters = asdict(declared.of(entry.all_parameters | swept, name))
         checked = Limits(**limits, target=target)
         yield Method(label, name, parameters, checked, settings.seeds, settings.require)
 

@@ -22,6 +22,7 @@ AnyInstance = Instance | str | PathLike[str]
 
 _MIP = "mip"
 _MIP_SECONDS = 60.0
+_FRONTS = "The MIP gives only the corners of a front; for gaps, choose one of the objectives."
 _UNPROVED = {
     "incumbent": "Gap to incumbent: the MIP proved nothing in its time, so the gap is to its best "
     "plan, and is negative where a solver beat that.",
@@ -107,6 +108,8 @@ def _table(experiment: Experiment) -> Table:
             notes += [f"{instance}: {note}" for note in experiment.result(mip).notes]
     kinds = {row["reference_kind"] for row in rows}
     notes += [note for kind, note in _UNPROVED.items() if kind in kinds]
+    if any(row["solved"] and row["best"] is None for row in rows):
+        notes.append(_FRONTS)
     if any(row["speed_up"] for row in rows):
         notes.append("Speed-up is the MIP's time, proof or none, over the solver's mean time.")
     return summary_table("Solvers against the MIP", rows, notes)
@@ -114,9 +117,9 @@ def _table(experiment: Experiment) -> Table:
 
 def _speed_up(mip: Record, row: Summary) -> float | None:
     """None without an objective: a MIP gives only the corners of a front, which is another job."""
-    return (
-        mip.seconds / row.seconds if mip.seconds and row.seconds and row.best is not None else None
-    )
+    if row.best is None or not mip.seconds or not row.seconds:
+        return None
+    return mip.seconds / row.seconds
 
 
 def _answer_of(mip: Record) -> Yardstick | None:

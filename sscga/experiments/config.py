@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import fields
 from os import PathLike, fspath
 from reprlib import repr as brief
 from typing import Annotated, Any, Self
@@ -21,6 +22,7 @@ from pydantic import (
 from sscga.core.errors import InputError, unknown
 from sscga.core.instance import Instance
 from sscga.core.values import as_number
+from sscga.models import find_model
 
 MOST_SEEDS = 1_000_000
 MOST_COMBINATIONS = 100_000
@@ -59,15 +61,45 @@ def _seed_list(value: Any) -> Any:
     return list(range(1, int(count) + 1))
 
 
-def _short_for(key: str) -> BeforeValidator:
-    """Let a bare value stand for a mapping with that one key."""
-    return BeforeValidator(lambda value: value if isinstance(value, Mapping) else {key: value})
-
-
 def _instance_entry(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return value
-    return {"data": value} if isinstance(value, Instance) else {"path": value}
+    if isinstance(value, Instance):
+        return {"data": value}
+    if not isinstance(value, Mapping):
+        return {"path": value}
+    entry = _renamed(value, {"file": "path", "name": "label"})
+    return _with_sizes_gathered(entry) if isinstance(entry.get("generate"), str | dict) else entry
+
+
+def _with_sizes_gathered(entry: dict[str, Any]) -> dict[str, Any]:
+    """``{generate: carbon-cap, sites: 9}`` means ``{generate: {model: carbon-cap, sites: 9}}``."""
+    given = entry["generate"]
+    generate = {"model": given} if isinstance(given, str) else given
+    if "model" not in generate:
+        raise InputError("generate needs a model, as in {model: carbon-cap, sites: 20}")
+    generator = find_model(generate["model"]).generator
+    names = {"seed", *(size.name for size in fields(generator.parameters))} if generator else ()
+    sizes = {key: value for key, value in entry.items() if key in names}
+    rest = {key: value for key, value in entry.items() if key not in names}
+    return rest | {"generate": _merged(generate, sizes)}
+
+
+def _solver_entry(value: Any) -> Any:
+    if not isinstance(value, Mapping):
+        return {"solver": value}
+    name_means = "label" if "solver" in value else "solver"
+    return _renamed(value, {"name": name_means, "params": "parameters"})
+
+
+def _renamed(entry: Mapping[str, Any], synonyms: Mapping[str, str]) -> dict[str, Any]:
+    renamed = {synonyms[key]: value for key, value in entry.items() if key in synonyms}
+    return _merged({key: value for key, value in entry.items() if key not in synonyms}, renamed)
+
+
+def _merged(first: Mapping[str, Any], second: Mapping[str, Any]) -> dict[str, Any]:
+    for key in first:
+        if key in second:
+            raise InputError(f"{key} is given twice")
+    return {**first, **second}
 
 
 Number = Annotated[float, BeforeValidator(_number)]
@@ -93,10 +125,23 @@ class _Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, given: Any) -> Any:
-        for key in given if isinstance(given, Mapping) else ():
-            if key not in cls.model_fields:
-                raise unknown("key", key, cls.model_fields)
+        if isinstance(given, Mapping) and cls.model_config["extra"] == "forbid":
+            for key in given:
+                if key not in cls.model_fields:
+                    raise unknown("key", key, cls.model_fields)
         return given
+
+
+class _Entry(_Section):
+    """An item of a list. Its options or parameters may stand loose among its own keys."""
+
+    model_config = ConfigDict(extra="allow")
+
+    def refuse_unknown_keys(self, also_known: Collection[str]) -> None:
+        """Which loose keys are valid is known only once the instance's model is."""
+        for key in self.model_extra or ():
+            if key not in also_known:
+                raise unknown("key", key, [*type(self).model_fields, *also_known])
 
 
 class Require(_Section):
@@ -119,11 +164,11 @@ class Settings(_Section):
     require: Require | None = None
 
 
-class InstanceEntry(_Section):
+class InstanceEntry(_Entry):
     """Files (``path``), a random instance (``generate``) or one in memory (``data``)."""
 
     path: Text | None = None
-    generate: Annotated[dict[str, Any], _short_for("model")] | None = None
+    generate: dict[str, Any] | None = None
     data: InstanceOf[Instance] | None = None
     format: Text | None = None
     label: Text | None = None
@@ -134,12 +179,14 @@ class InstanceEntry(_Section):
     def _one_source(self) -> Self:
         if [self.path, self.generate, self.data].count(None) != 2:
             raise InputError("give either path or generate")
-        if self.generate is not None and "model" not in self.generate:
-            raise InputError("generate needs a model, as in {model: carbon-cap, sites: 20}")
         return self
 
+    @property
+    def all_options(self) -> dict[str, Any]:
+        return _merged(self.options, self.model_extra or {})
 
-class SolverEntry(Settings):
+
+class SolverEntry(Settings, _Entry):
     """``instances`` are patterns of labels; without them the solver runs on every instance."""
 
     solver: Text
@@ -147,14 +194,18 @@ class SolverEntry(Settings):
     parameters: dict[str, Any] = {}
     instances: Annotated[list[Text], *_SOME] | None = None
 
+    @property
+    def all_parameters(self) -> dict[str, Any]:
+        return _merged(self.parameters, self.model_extra or {})
+
 
 class Config(Settings):
     name: Text = "experiment"
     instances: Annotated[list[Annotated[InstanceEntry, BeforeValidator(_instance_entry)]], *_SOME]
-    solvers: Annotated[list[Annotated[SolverEntry, _short_for("solver")]], *_SOME]
+    solvers: Annotated[list[Annotated[SolverEntry, BeforeValidator(_solver_entry)]], *_SOME]
     sweep: dict[str, Annotated[list[Any], *_SOME, AfterValidator(_distinct)]] = {}
     references: Text | None = None
-    tolerance: Share = 1e-5
+    tolerance: Share | None = None
 
     @model_validator(mode="after")
     def _bounded_sweep(self) -> Self:

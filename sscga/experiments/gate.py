@@ -5,10 +5,9 @@ from typing import Any
 
 from sscga.experiments.config import Require
 from sscga.experiments.records import Summary
+from sscga.experiments.summary import ROUNDING
 
 _AGAINST = {"given": "the reference", "optimum": "the optimum", "bound": "the best bound"}
-# Lets ``max_gap: 0`` pass two sums of the same costs in different orders.
-_ROUNDING = 1e-9
 
 
 def misses(row: Summary, require: Require) -> list[str]:
@@ -21,7 +20,8 @@ def _causes(row: Summary, require: Require) -> Iterator[str]:
         yield f"{row.runs - row.solved} of {row.runs} runs gave no plan ({unsolved(vars(row))})"
     if require.max_seconds is not None and (row.seconds or 0) > require.max_seconds:
         yield f"mean time {row.seconds:.3g} s is over max_seconds, {require.max_seconds:g}"
-    if row.solved and {require.max_gap, require.max_mean_gap, require.min_hit_rate} != {None}:
+    on_quality = (require.max_gap, require.max_mean_gap, require.min_hit_rate)
+    if row.solved and any(limit is not None for limit in on_quality):
         yield from _quality(row, require)
 
 
@@ -31,7 +31,7 @@ def _quality(row: Summary, require: Require) -> Iterator[str]:
             yield "a front has no gap, so it must be proved whole"
         return
     if row.worst_gap is None or row.mean_gap is None or row.hit_rate is None:
-        yield "no reference, optimum or bound to measure against"
+        yield "no reference, optimum or bound to measure against; give references, or add a mip"
         return
     against = _AGAINST[str(row.reference_kind)]
     for name, gap, key in (
@@ -39,7 +39,7 @@ def _quality(row: Summary, require: Require) -> Iterator[str]:
         ("mean gap", row.mean_gap, "max_mean_gap"),
     ):
         limit = getattr(require, key)
-        if limit is not None and gap > limit + _ROUNDING:
+        if limit is not None and gap > limit + ROUNDING:
             yield f"{name} to {against} is {100 * gap:.4g}%, over {key}, {100 * limit:g}%"
     if require.min_hit_rate is not None and row.hit_rate < require.min_hit_rate:
         reached = f"{row.hits} of {row.runs} runs reach {against}"

@@ -32,6 +32,7 @@ _COLUMNS = (
     Column("cv", "CV", ".4f"),
     Column("mean_gap", "Mean gap", ".3%"),
     Column("reference_kind", "Gap to"),
+    Column("hits", "Hits"),
     Column("hit_rate", "Hit rate", ".0%"),
     Column("points", "Front points", ",.1f"),
     Column("seconds", "Time (s)", ",.3f"),

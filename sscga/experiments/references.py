@@ -9,7 +9,7 @@ from sscga.core.errors import InputError, naming
 from sscga.core.instance import Instance
 from sscga.experiments.sources import Source, within
 from sscga.formats import read
-from sscga.formats.numerals import parse_number, proved_marks
+from sscga.formats.numerals import parse_number, proved_marks, reads_either_way, two_readings
 from sscga.formats.sheets import read_csv
 
 
@@ -27,12 +27,11 @@ def read_references(path: Path) -> list[Reference]:
     with naming(path):
         if not rows or not {"file", "objective"} <= rows[0].keys():
             raise InputError("expected rows under the headers file and objective")
-        mark = "," if proved_marks(row["objective"] for row in rows) == {","} else "."
+        marks = proved_marks(row["objective"] for row in rows)
         for position, row in enumerate(rows):
-            place, text = table.place(position), row["objective"]
-            objective = parse_number(text, mark)
-            if objective is None:
-                raise InputError(f"expected a number as the objective, found {text!r}", place)
+            place = table.place(position)
+            with within(place):
+                objective = _objective(row["objective"], marks, table.delimiter)
             options = _options(row.get("options", ""), place)
             references.append(
                 Reference(path.parent / row["file"], options, objective, f"{path}: {place}")
@@ -59,6 +58,18 @@ def find_reference(
     return None
 
 
+def _objective(text: str, marks: set[str], delimiter: str | None) -> float:
+    """``marks`` are the decimal marks that the file's objectives prove."""
+    # Where commas part the cells, a point is a decimal point.
+    plain_point = delimiter == "," and "," not in text
+    if len(marks) != 1 and reads_either_way(text) and not plain_point:
+        raise InputError(f"{two_readings(text)}; write it without a thousands separator")
+    objective = parse_number(text, "," if marks == {","} else ".")
+    if objective is None:
+        raise InputError(f"expected a number as the objective, found {text!r}")
+    return objective
+
+
 def _options(text: str, place: str) -> dict[str, Any]:
     """Options as ``solve`` takes them: ``--capacitated --sourcing split``."""
     try:
@@ -73,5 +84,10 @@ def _options(text: str, place: str) -> dict[str, Any]:
         name = flag.removeprefix("--").replace("-", "_")
         if not equals and words and not words[0].startswith("--"):
             value = words.pop(0)
-        options[name] = value or True
+        if name in options:
+            # As in ``--open Leeds --open York``.
+            earlier = options[name]
+            options[name] = [*earlier, value] if isinstance(earlier, list) else [earlier, value]
+        else:
+            options[name] = value or True
     return options

@@ -17,7 +17,7 @@ from sscga.experiments.local import run_locally
 from sscga.experiments.outputs import check_outputs, write_comparisons, write_tables
 from sscga.experiments.records import Experiment, Record
 from sscga.experiments.store import open_store, run_key, store_run, stored_figures
-from sscga.experiments.summary import Yardstick, best_bound, best_known, summarise
+from sscga.experiments.summary import best_bound, best_known, given, summarise
 from sscga.experiments.task import Finished, Job, Task, pack
 
 Engine = Callable[[Iterable[Job]], Generator[tuple[int, Finished], None, None]]
@@ -108,9 +108,15 @@ def choose_engine(jobs: int, scheduler: str | None = None) -> Engine:
 def _planned_runs(batch: Batch) -> Iterator[Planned]:
     for case in batch.cases:
         for method in case.methods:
-            known = (case.model.name, case.digest, case.options, method.solver, method.parameters)
             for seed in method.seeds:
-                task = Task(*known, replace(method.limits, seed=seed))
+                task = Task(
+                    model=case.model.name,
+                    digest=case.digest,
+                    options=case.options,
+                    solver=method.solver,
+                    parameters=method.parameters,
+                    limits=replace(method.limits, seed=seed),
+                )
                 yield Planned(case, method, task, run_key(task, case.model))
 
 
@@ -155,7 +161,7 @@ def _judge(batch: Batch, folder: Path, records: list[Record], reused: int) -> Ex
     for case, runs in zip(batch.cases, by_instance, strict=True):
         yardstick = best_known(runs)
         if case.reference is not None:
-            yardstick = Yardstick(case.reference, "given", batch.config.tolerance)
+            yardstick = given(case.reference, batch.config.tolerance)
         # The best that a batch found is no test of that batch.
         strict = yardstick if yardstick and yardstick.kind != "best found" else best_bound(runs)
         by_solver = (list(own) for _, own in groupby(runs, lambda run: run.solver))

@@ -142,11 +142,11 @@ def _told_apart(sources: list[Source]) -> list[Source]:
 
 
 def _with_options(source: Source) -> str:
-    return " ".join([source.label, *describe(source.entry.options)])
+    return " ".join([source.label, *describe(source.entry.all_options)])
 
 
 def _with_folder(source: Source) -> str:
     if source.path is None:
         return source.label
     name = "/".join(source.path.absolute().parts[-2:])
-    return " ".join([name, *describe(source.entry.options)])
+    return " ".join([name, *describe(source.entry.all_options)])

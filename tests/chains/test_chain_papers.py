@@ -43,3 +43,4 @@ def test_triple_bottom_line_tables(tmp_path):
     equal = [run for run in paper.experiment.runs if run.solver.endswith("equal")]
     assert {paper.experiment.result(run).statistics["evaluations"] for run in equal} == {14_000}
     assert [claim.held for claim in paper.claims[-2:]] == [None, None]
+    assert all(claim.measured.endswith(" of 2 networks") for claim in paper.claims[:3])

@@ -105,6 +105,7 @@ def test_compare_mip_says_when_the_mip_proved_nothing(script, kind, reference):
         (kind, reference)
     }
     assert comparison.table.notes[0].startswith(f"Gap to {kind}")
+    assert "Hits" in comparison.table.headings
 
 
 def test_compare_mip_explains_an_infeasible_instance():
@@ -136,6 +137,15 @@ def test_bad_usage_is_refused_at_once(arguments, message):
     done = sscga_command(*(file if word == "{case}" else word for word in arguments))
     assert done.exit_code == 2
     assert message in done.stderr
+
+
+def test_reproduce_needs_no_writable_working_folder(tmp_path, monkeypatch):
+    """With no folder asked for, the table is still shown, and its files go to a temporary one."""
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    Path("results").write_text("In the way, even for a user who may write anywhere.")
+    done = sscga_command("reproduce", "table1", "--quick", "--json")
+    assert len(json.loads(done.stdout)["rows"]) == 11
+    assert list(tmp_path.glob("sscga-results-*/table1/table1.csv"))
 
 
 def test_table1_on_cap71_has_the_independent_optima():

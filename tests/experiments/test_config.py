@@ -45,6 +45,14 @@ def labels(document):
         ({"instances": [{"label": "a"}]}, "instances[1]: give either path or generate"),
         ({"instances": [{"generate": "carboncap"}]}, "did you mean 'carbon-cap'?"),
         ({"instances": [ITEMS | {"options": {"fe": 1}}]}, "instances[1].options: unknown"),
+        ({"instances": [ITEMS | {"fe": 1}]}, "instances[1]: unknown key 'fe'; did you mean 'fee'"),
+        ({"instances": [ITEMS | {"name": "b"}]}, "instances[1]: label is given twice"),
+        (
+            {"solvers": [solver() | {"lable": 1}]},
+            "solvers[1]: unknown key 'lable'; did you mean 'l",
+        ),
+        ({"solvers": [solver() | {"rnak": 1}]}, "solvers[1]: unknown key 'rnak'; did you mean 'ra"),
+        ({"solvers": [solver(rank=1) | {"rank": 2}]}, "solvers[1]: rank is given twice"),
         ({"sweep": {"fees": [1]}}, "sweep: unknown option or parameter 'fees'; did you mean 'fee'"),
         ({"sweep": {"fee": [1, -1]}}, "sweep: fee: must not be negative"),
         ({"sweep": {"fee": [1, 1.0]}}, "sweep.fee: 1 is given 2 times"),
@@ -63,6 +71,48 @@ def test_a_fault_is_named_before_anything_runs(keys, message):
     assert str(raised.value).startswith("batch.yaml: ")
     assert message in str(raised.value)
     assert not Path("out").exists()
+
+
+def test_loose_keys_and_synonyms_mean_the_same_runs():
+    """Parameters, options and sizes may stand beside an entry's own keys."""
+    items_file("a.json")
+    nested = config(
+        solver("x", rank=2),
+        {"solver": "ga", "parameters": {"rank": 1}},
+        instances=[
+            {"path": "a.json", "label": "a", "options": {"fee": 5}},
+            {"generate": {"model": "scripted", "seed": 3}, "options": {"fee": 1}},
+        ],
+        sweep={"rank": [3, 4]},
+    )
+    loose = nested | {
+        "solvers": [
+            {"name": "x", "solver": "pick", "rank": 2},
+            {"name": "ga", "params": {"rank": 1}},
+        ],
+        "instances": [
+            {"file": "a.json", "name": "a", "fee": 5},
+            {"generate": "scripted", "seed": 3, "fee": 1},
+        ],
+    }
+    assert run_here(nested).runs == run_here(loose).runs
+
+
+def test_names_that_look_like_numbers_stay_as_written():
+    """Read as a number, 1.10 would silently close the site 1.1."""
+    sites = {
+        "fixed_cost": [1, 1],
+        "demand": [1],
+        "unit_cost": 1,
+        "names": {"site": ["1.1", "1.10"]},
+    }
+    Path("a.json").write_text(json.dumps({"model": "carbon-cap"} | sites))
+    Path("batch.yaml").write_text(
+        "instances: {path: a.json, label: 2.50, close: 1.10}\nsolvers: ga"
+    )
+    batch = read_batch("batch.yaml")
+    assert batch.cases[0].label == "2.50"
+    assert batch.load(batch.cases[0])["forced_closed"].tolist() == [False, True]
 
 
 def test_exponents_are_numbers():
@@ -135,6 +185,7 @@ def test_a_reference_applies_only_to_the_same_data_and_options(delimiter):
 @pytest.mark.parametrize(
     ("row", "message"),
     [
+        ('items,,"1,234"', "row 2: '1,234' is ambiguous"),
         ("items,,n/a", "row 2: expected a number as the objective, found 'n/a'"),
         ("items,--fees 1,100", "row 2: unknown scripted option 'fees'"),
         ("items,fee 1,100", "row 2: expected an option such as"),

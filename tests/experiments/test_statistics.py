@@ -95,6 +95,13 @@ def test_the_gate(solvers, require, miss):
     assert [miss in text for text in experiment.misses] == [True] * (miss is not None)
 
 
+@pytest.mark.parametrize(("reference", "hits"), [(1_000_100, 4), (1_000_099, 0), (1_000_098.5, 4)])
+def test_a_whole_reference_is_not_reached_by_the_next_whole_number(reference, hits):
+    """One part in a million is within the rounding of a decimal, but is another whole cost."""
+    batch = config(instances=[ITEMS | {"fee": 1e6, "reference": reference}])
+    assert run_here(batch).summary[0].hits == hits
+
+
 def test_a_given_reference_is_the_yardstick_within_its_rounding():
     """99.9995 is hit by 100 at the default tolerance, and not without one."""
     batch = config(instances=[ITEMS | {"reference": 99.9995}], require={"min_hit_rate": 1})

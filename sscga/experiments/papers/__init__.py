@@ -11,9 +11,11 @@ user's file also has ``instances(published, file) -> list``, which gives the con
 ``file`` is None when the user gave none.
 """
 
+import logging
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
+from tempfile import TemporaryFile, mkdtemp
 from types import ModuleType
 from typing import Any
 
@@ -30,6 +32,7 @@ from sscga.formats import read
 from sscga.formats.documents import load_document
 
 _QUICK = "This is the quick version, with fewer and smaller runs: its verdicts prove little."
+_log = logging.getLogger(__name__)
 
 
 def reproduce(
@@ -49,9 +52,9 @@ def reproduce(
     if name != ALL and name not in paper_titles():
         raise unknown("paper", name, [*paper_titles(), ALL])
     engine = choose_engine(jobs)
-    root = Path(("results/quick" if quick else "results") if out is None else out)
     papers = {each: _read_paper(each) for each in (paper_titles() if name == ALL else [name])}
     files = _files_by_paper(papers, instance)
+    root = _default_folder(quick) if out is None else Path(out)
     if name == ALL:
         check_index(root)
     reproductions = []
@@ -64,6 +67,19 @@ def reproduce(
     if name == ALL:
         write_index(reproductions, root)
     return reproductions
+
+
+def _default_folder(quick: bool) -> Path:
+    """Whoever asked for no folder wants to see the tables, even where nothing can be written."""
+    folder = Path("results/quick" if quick else "results")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with TemporaryFile(dir=folder):
+            return folder
+    except OSError as error:
+        elsewhere = Path(mkdtemp(prefix="sscga-results-"))
+        _log.warning("%s cannot be written (%s); using %s.", folder, error.strerror, elsewhere)
+        return elsewhere
 
 
 def _read_paper(name: str) -> dict[str, Any]:

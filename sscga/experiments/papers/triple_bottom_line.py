@@ -1,7 +1,7 @@
 """Tables 2 and 3 of the triple-bottom-line paper: three GAs, and whether pro-HGA's lead is real."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import product
 from statistics import fmean
@@ -40,7 +40,9 @@ _TEST = (
 _OUR_CHOICES = (
     "The networks are generated at the paper's scales. The paper gives neither its fitness nor its "
     "fuzzy rules, so the verdicts are on our reading of the algorithms. On mean |S|, the paper's "
-    "own tables put GA ahead of pro-HGA."
+    "own tables put GA ahead of pro-HGA. One network can give either verdict on |S| and DI_R, so "
+    "these are measured on all of them: a claim holds if it is true of the means and of most "
+    "networks."
 )
 _COLUMNS = (
     Column("problem", "Problem"),
@@ -99,7 +101,7 @@ def lay_out(experiment: Experiment, published: dict[str, Any]) -> Findings:
         title = f"Table {scale + 1}: scale {scale}, published figures and ours over {runs} runs"
         tables.append(Table(f"table{scale + 1}", title, _COLUMNS, rows, [_KEY]))
     leads = _leads(list(networks.values()))
-    claims = _table_claims([row for table in tables for row in table.rows])
+    claims = _table_claims([row for table in tables for row in table.rows], list(networks.values()))
     claims += [_lead_claim(budget, leads, len(networks)) for budget in _BUDGETS]
     title = f"pro-HGA against its rivals on {len(networks)} networks, measured"
     tables.append(Table("lead", title, _LEAD_COLUMNS, leads, [_TEST]))
@@ -131,21 +133,31 @@ def _signs(objectives: list[str]) -> list[int]:
     return [-1 if name == "social" else 1 for name in objectives]
 
 
-def _rows(problem: _Problem, paper: Row) -> list[Row]:
+def _measures(problem: _Problem) -> dict[str, Row]:
+    """Each solver's figures: the paper's measures, which are against S*, and ours."""
     best_known = pooled([problem.fronts[solver] for solver in _SOLVERS])
-    counts = [int(among(problem.fronts[solver], best_known).sum()) for solver in _SOLVERS]
+    counts = {solver: int(among(problem.fronts[solver], best_known).sum()) for solver in _SOLVERS}
+    return {
+        name: {
+            "points": counts[solver],
+            "share": counts[solver] / sum(counts.values()),
+            "distance": mean_distance(problem.fronts[solver], best_known),
+            "true_points": len(problem.true_front),
+            **problem.means[solver],
+        }
+        for solver, name in _SOLVERS.items()
+    }
+
+
+def _rows(problem: _Problem, paper: Row) -> list[Row]:
     return [
         {
             "problem": ", ".join(problem.objectives),
             "solver": name,
             **{f"paper_{key}": figures[position] for key, figures in paper.items()},
-            "points": counts[position],
-            "share": counts[position] / sum(counts),
-            "distance": mean_distance(problem.fronts[solver], best_known),
-            "true_points": len(problem.true_front),
-            **problem.means[solver],
+            **measured,
         }
-        for position, (solver, name) in enumerate(_SOLVERS.items())
+        for position, (name, measured) in enumerate(_measures(problem).items())
     ]
 
 
@@ -179,26 +191,35 @@ def _leads(networks: list[list[_Problem]]) -> list[Row]:
     ]
 
 
-def _table_claims(rows: list[Mapping[str, Any]]) -> list[Claim]:
+def _table_claims(rows: list[Row], networks: list[list[_Problem]]) -> list[Claim]:
+    """``rows`` are those of the tables, and give the published figures."""
+    measured = [[_measures(problem) for problem in network] for network in networks]
+
     def claim(text: str, key: str, spec: str, extreme: Callable[..., float]) -> Claim:
-        paper, ours = (
-            {
-                name: fmean(row[column] for row in rows if row["solver"] == name)
-                for name in _SOLVERS.values()
-            }
-            for column in (f"paper_{key}", key)
-        )
-        published, measured = (
-            ", ".join(f"{name} {mean:{spec}}" for name, mean in means.items())
-            for means in (paper, ours)
-        )
-        return Claim(text, published, measured, ours["pro-HGA"] == extreme(ours.values()))
+        def listed(means: dict[str, float]) -> str:
+            return ", ".join(f"{name} {mean:{spec}}" for name, mean in means.items())
+
+        def true_of(means: dict[str, float]) -> bool:
+            return means["pro-HGA"] == extreme(means.values())
+
+        paper = {
+            name: fmean(row[f"paper_{key}"] for row in rows if row["solver"] == name)
+            for name in _SOLVERS.values()
+        }
+        ours = _means([problem for network in measured for problem in network], key)
+        agreeing = sum(true_of(_means(network, key)) for network in measured)
+        found = f"{listed(ours)}; true on {agreeing} of {len(networks)} networks"
+        return Claim(text, listed(paper), found, true_of(ours) and 2 * agreeing > len(networks))
 
     return [
         claim("No rival has more points in S* than pro-HGA (mean |S|)", "points", ".1f", max),
         claim("No rival lies nearer to S* than pro-HGA (mean DI_R)", "distance", ",.0f", min),
         claim("pro-HGA is the slowest (mean seconds)", "seconds", ".2g", max),
     ]
+
+
+def _means(problems: list[dict[str, Row]], key: str) -> dict[str, float]:
+    return {name: fmean(problem[name][key] for problem in problems) for name in _SOLVERS.values()}
 
 
 def _lead_claim(budget: str, leads: list[Row], networks: int) -> Claim:

@@ -4,7 +4,7 @@ source: >-
 model: triple-bottom-line
 
 # The tables use the first network of each scale. Runs on one network are not independent
-# evidence about the next, so the test of pro-HGA's lead takes each of the twelve as one sample.
+# evidence about the next, so each claim takes each of the twelve as one sample.
 experiment:
   seeds: 10
   instances:
