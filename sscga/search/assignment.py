@@ -160,7 +160,7 @@ def _kick(rng: Rng, packing: Packing) -> int:
                 if uniform(rng) * seen**2 < 1:
                     target = packing.choices[item, rank]
         move(packing, item, target)
-        item = packing.members[target, below(rng, packing.count[target])]
+        item = packing.members[target, below(rng, packing.held[target])]
     return first
 
 

@@ -14,7 +14,7 @@ _ONWARD = 5
 
 class Packing(NamedTuple):
     """The bins of an item are ``choices[item, :options[item]]``, best first, and the items of a
-    bin are ``members[bin, :count[bin]]``. Those of a ``stale`` bin may have a move that gains.
+    bin are ``members[bin, :held[bin]]``. Those of a ``stale`` bin may have a move that gains.
 
     ``over`` (load less limit), ``price`` and ``penalty`` are by [bin, resource], with a last row
     for the shared budget.
@@ -27,7 +27,7 @@ class Packing(NamedTuple):
     options: Ints
     bin_of: Ints
     members: Ints
-    count: Ints
+    held: Ints
     stale: Flags
     over: Floats
     price: Floats
@@ -36,19 +36,19 @@ class Packing(NamedTuple):
 
 @inner_kernel
 def move(packing: Packing, item: int, target: int) -> None:
-    _, weight, usage, _, _, bin_of, members, count, stale, over, _, _ = packing
+    _, weight, usage, _, _, bin_of, members, held, stale, over, _, _ = packing
     home = bin_of[item]
     if home >= 0:
-        count[home] -= 1
-        for slot in range(count[home]):
+        held[home] -= 1
+        for slot in range(held[home]):
             if members[home, slot] == item:
-                members[home, slot] = members[home, count[home]]
+                members[home, slot] = members[home, held[home]]
         for resource in range(weight.shape[1]):
             over[home, resource] -= weight[item, resource]
         over[-1, 0] -= usage[item, home]
         stale[home] = True
-    bin_of[item], members[target, count[target]], stale[target] = target, item, True
-    count[target] += 1
+    bin_of[item], members[target, held[target]], stale[target] = target, item, True
+    held[target] += 1
     for resource in range(weight.shape[1]):
         over[target, resource] += weight[item, resource]
     over[-1, 0] += usage[item, target]
@@ -60,14 +60,14 @@ def improve_bin(packing: Packing, home: int, pinned: int) -> int:
 
     Gains are added up one step of a move at a time, and the move is dropped once they fall short.
     """
-    cost, weight, usage, choices, options, _, members, count, _, over, price, penalty = packing
+    cost, weight, usage, choices, options, _, members, held, _, over, price, penalty = packing
     resources, toll, work = weight.shape[1], penalty[-1, 0], 0
-    for slot in range(count[home] - 1, -1, -1):
+    for slot in range(held[home] - 1, -1, -1):
         item = members[home, slot]
         freed = cost[item, home] + toll * max(over[-1, 0], 0.0)
         for r in range(resources):
             freed += penalty[home, r] * min(max(over[home, r], 0.0), weight[item, r])
-        at_stake = cost[item, home] + _waste(packing, home) + _waste(packing, len(count))
+        at_stake = cost[item, home] + _waste(packing, home) + _waste(packing, len(held))
         best, best_target, best_other, best_onward = 1e-11 * abs(freed), -1, -1, -1
         work += 2 * options[item] + 4
         for rank in range(options[item] * (item != pinned)):
@@ -85,7 +85,7 @@ def improve_bin(packing: Packing, home: int, pinned: int) -> int:
             if shifted > best:
                 best, best_target, best_other = shifted, target, -1
             if shifted < gain and hope > best:
-                work += 4 * count[target]
+                work += 4 * held[target]
                 best, other, onward = _best_ejection(packing, item, target, pinned, gain, best)
                 if other >= 0:
                     best_target, best_other, best_onward = target, other, onward
@@ -113,10 +113,10 @@ def _best_ejection(
     packing: Packing, item: int, target: int, pinned: int, gain: float, best: float
 ) -> tuple[float, int, int]:
     """Make way for ``item``: the gain, the item to eject and its new bin, if it beats ``best``."""
-    cost, weight, usage, choices, options, bin_of, members, count, _, over, _, penalty = packing
+    cost, weight, usage, choices, options, bin_of, members, held, _, over, _, penalty = packing
     home, best_other, best_onward = bin_of[item], -1, -1
     overspent = over[-1, 0] + usage[item, target] - usage[item, home]
-    for slot in range(count[target]):
+    for slot in range(held[target]):
         other = members[target, slot]
         ejected = gain + cost[other, target]
         for r in range(weight.shape[1]):

@@ -17,7 +17,7 @@ _ROUNDING = 1e-11
 
 
 class _Market(NamedTuple):
-    """``buyers[source, :count[source]]`` are the sinks that a source supplies.
+    """``buyers[source, :held[source]]`` are the sinks that a source supplies.
 
     Of those, ``mover[source, other]`` is the cheapest to hand over, at ``extra[source, other]``.
     """
@@ -26,7 +26,7 @@ class _Market(NamedTuple):
     flow: Floats
     load: Floats
     buyers: Ints
-    count: Ints
+    held: Ints
     extra: Floats
     mover: Ints
 
@@ -220,10 +220,10 @@ def _push(market: _Market, paths: _Paths, end: int, shedding: bool, amount: floa
 
 @inner_kernel
 def _add(market: _Market, sink: int, source: int, amount: float) -> None:
-    cost, flow, load, buyers, count, extra, mover = market
+    cost, flow, load, buyers, held, extra, mover = market
     if flow[sink, source] == 0:
-        buyers[source, count[source]] = sink
-        count[source] += 1
+        buyers[source, held[source]] = sink
+        held[source] += 1
         for other in range(len(load)):
             if cost[sink, other] - cost[sink, source] < extra[source, other]:
                 extra[source, other] = cost[sink, other] - cost[sink, source]
@@ -234,20 +234,20 @@ def _add(market: _Market, sink: int, source: int, amount: float) -> None:
 
 @inner_kernel
 def _take(market: _Market, sink: int, source: int, amount: float) -> None:
-    cost, flow, load, buyers, count, extra, mover = market
+    cost, flow, load, buyers, held, extra, mover = market
     load[source] -= amount
     if flow[sink, source] - amount > 1e-3 * _ROUNDING * amount:
         flow[sink, source] -= amount
         return
     flow[sink, source] = 0.0
-    count[source] -= 1
-    for slot in range(count[source]):
+    held[source] -= 1
+    for slot in range(held[source]):
         if buyers[source, slot] == sink:
-            buyers[source, slot] = buyers[source, count[source]]
+            buyers[source, slot] = buyers[source, held[source]]
     for other in range(len(load)):
         if mover[source, other] == sink and other != source:
             tie, extra[source, other] = extra[source, other], np.inf
-            for slot in range(count[source]):
+            for slot in range(held[source]):
                 buyer = buyers[source, slot]
                 if cost[buyer, other] - cost[buyer, source] < extra[source, other]:
                     extra[source, other] = cost[buyer, other] - cost[buyer, source]

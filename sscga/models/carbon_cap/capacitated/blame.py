@@ -10,7 +10,7 @@ from sscga.search.transport import transport
 
 
 def blame(network: Network, problem: Problem) -> str:
-    if shortage := _local_shortage(network, problem):
+    if shortage := local_shortage(network, problem):
         return shortage
     limits = []
     if network.max_open < np.count_nonzero(~network.forced_closed):
@@ -26,7 +26,7 @@ def blame(network: Network, problem: Problem) -> str:
     )
 
 
-def _local_shortage(network: Network, problem: Problem) -> str | None:
+def local_shortage(network: Network, problem: Problem) -> str | None:
     """Customers who together need more than the sites in their reach can handle, if any do.
 
     Lanes are made free, beside a last resort that charges. The sites that run short then charge as
@@ -39,7 +39,8 @@ def _local_shortage(network: Network, problem: Problem) -> str | None:
     transport(cost, problem.demand, capacity, price, np.empty(cost.shape), np.inf, np.inf)
     has_room = (price[:-1] < 0.5) & (problem.capacity > 0)
     short = (problem.demand > 0) & ~usable[:, has_room].any(axis=1)
-    needed, offered = problem.demand @ short, problem.capacity @ usable[short].any(axis=0)
+    needed = problem.demand[short].sum()
+    offered = problem.capacity[usable[short].any(axis=0)].sum()
     if not exceeds(needed, offered):
         return None
     return (

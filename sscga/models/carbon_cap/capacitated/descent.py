@@ -51,10 +51,10 @@ class Descent:
             self._floors, self._explored = {}, set()
             self.leads = sorted(self.leads)[:1000]
         is_new = key not in self._floors
+        # Sites too dear for this search may still be a lead.
         reach = max(cutoff, to_beat) if is_new and to_beat < np.inf else cutoff
-        found = yield from allocate(
-            self.problem, is_open, guess, reach, to_beat if self.problem.split else 0.0
-        )
+        exact_below = to_beat if self.problem.split else 0.0
+        found = yield from allocate(self.problem, is_open, guess, reach, exact_below)
         self._floors[key] = found.cost if found else reach
         if found and (self.best is None or found.cost < self.best.cost):
             self.best = found
@@ -107,9 +107,8 @@ class Descent:
         """Make a move that gains, then others from the same list while they do too; count them."""
         self._explored.add(_name(here.is_open))
         made, tries = 0, _TRIES
-        for move in (
-            yield from promising_moves(self.problem, here, here.cost * _BETTER, 10 * _TRIES)
-        ):
+        moves = yield from promising_moves(self.problem, here, here.cost * _BETTER, 10 * _TRIES)
+        for move in moves:
             if not move.applies_to(here.is_open):
                 continue
             better = yield from self.judge(*move.made_from(here), here.cost * _BETTER)
@@ -120,6 +119,7 @@ class Descent:
 
     @cached_property
     def _mender(self) -> "Descent":
+        """The same search where cost is emissions, and a barred lane is only very dear."""
         problem = self.problem
         barred = 10 * (problem.emission.max() + problem.fixed_emission.max()) or 1.0
         twin = problem._replace(

@@ -2,6 +2,7 @@
 
 import heapq
 from collections import deque
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from sscga.models.carbon_cap.capacitated.breeding import completed, cross, found
 from sscga.models.carbon_cap.capacitated.descent import Descent
 from sscga.models.carbon_cap.capacitated.moves import promising_moves
 from sscga.models.carbon_cap.capacitated.problem import Hint, Problem, Steps
-from sscga.models.carbon_cap.capacitated.schedule import Rota
+from sscga.models.carbon_cap.capacitated.schedule import Job, Rota
 from sscga.models.carbon_cap.capacitated.solution import Incumbent
 from sscga.models.carbon_cap.capacitated.sourcing import pack
 
@@ -43,18 +44,15 @@ class Island:
         self._descent = Descent(problem, incumbent)
         self._rng = np.random.default_rng([seed, stream])
         # Each way to make an offspring, and when it has something to work on.
-        self._rota: Rota = Rota(
-            {
-                self._screen_hint: lambda: self.hints,
-                self._follow_hint: lambda: self._screened,
-                self._breed: lambda: (
-                    self._descent.best or self._screen_hint not in self._rota.running
-                ),
-                self._follow_lead: lambda: self._descent.leads,
-                self._vary: lambda: self._members and not problem.split,
-                self._repack: lambda: self._members and not problem.split,
-            }
-        )
+        ways: dict[Job, Callable[[], object]] = {
+            self._screen_hint: lambda: self.hints,
+            self._follow_hint: lambda: self._screened,
+            self._breed: lambda: self._descent.best or self._screen_hint not in self._rota.running,
+            self._follow_lead: lambda: self._descent.leads,
+            self._vary: lambda: self._members and not problem.split,
+            self._repack: lambda: self._members and not problem.split,
+        }
+        self._rota: Rota = Rota(ways, urgent=self._screen_hint)
 
     @property
     def offspring(self) -> int:
@@ -121,9 +119,8 @@ class Island:
         """A longer assignment search, on a member that might yet give the best plan."""
         member = self._select()
         if found := (yield from self._judge(member.is_open, self.incumbent.to_beat, member.prices)):
-            yield from self._add(
-                found, member.site if self._rng.random() < 0.7 else None, _THOROUGH
-            )
+            start = member.site if self._rng.random() < 0.7 else None
+            yield from self._add(found, start, _THOROUGH)
 
     def _educate(self, start: Allocation) -> Steps[None]:
         found = yield from self._descent.improve(start)
@@ -131,9 +128,9 @@ class Island:
             yield from self._add_or_widen(found)
 
     def _add_or_widen(self, found: Allocation | None) -> Steps[None]:
-        while (
-            found and not (yield from self._add(found, None, _QUICK)) and len(self._members) < _SIZE
-        ):
+        while found and not (yield from self._add(found, None, _QUICK)):
+            if len(self._members) == _SIZE:
+                return
             found = yield from self._descent.widen(found)
 
     def _add(self, found: Allocation, start: Ints | None, effort: float) -> Steps[bool]:

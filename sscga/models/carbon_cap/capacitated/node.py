@@ -25,8 +25,6 @@ from sscga.search.volume import Dual
 
 # With more customers to a site than this, whole ones bound no better than divisible ones.
 _MOST_WHOLE = 80
-# A site is branched on before a lane, unless it is in this much less doubt.
-_SITE_DOUBT = 0.03
 _PROBES_PER_CALL = 50
 
 
@@ -96,19 +94,18 @@ class Subproblem:
         return entering + np.bincount(customer, leaving)[customer] - leaving
 
     def _split_on_doubt(self, lanes: Ints) -> list[tuple[Ints, Flags]]:
-        """Branch on the site that is most in doubt, large ones first, or else on such a lane."""
+        """Branch on a large site that is in doubt or, once all are decided, on such a lane."""
         sites, usable = self.relaxation.sites, self.usable
         status, free = sites.status, np.flatnonzero(sites.status == FREE)
-        site_doubt = _doubt(self.relaxed.mean_chosen[free])
-        lane_doubt = _doubt(self.relaxed.mean_share[lanes])
-        if len(free) and site_doubt.max() >= _SITE_DOUBT * lane_doubt.max(initial=0.0):
+        if len(free):
             opened, closed = status.copy(), status.copy()
-            site = free[np.argmax(site_doubt * sites.capacity[free])]
+            site = free[np.argmax(_doubt(self.relaxed.mean_chosen[free]) * sites.capacity[free])]
             opened[site], closed[site] = OPEN, CLOSED
             return [(opened, usable), (closed, usable)]
         if not len(lanes):
             return [(status, usable)]
-        lane = lanes[np.argmax(lane_doubt * self.relaxation.lanes.demand[lanes])]
+        doubt = _doubt(self.relaxed.mean_share[lanes])
+        lane = lanes[np.argmax(doubt * self.relaxation.lanes.demand[lanes])]
         site, customer = self.site[lane], self.relaxation.lanes.customer[lane]
         using, avoiding = usable.copy(), usable
         using[:, customer] = np.arange(len(status)) == site
@@ -159,7 +156,11 @@ def subproblem(
     cap = problem.allowance - usual.sum() * (1 - 1e-13)
     yield 20.0 * len(site)
     return Subproblem(
-        Relaxation(lanes, choice, 1.0 * (tied < 0), cap, whole), usable, site, tied, problem.split
+        Relaxation(lanes, choice, (tied < 0).astype(float), cap, whole),
+        usable,
+        site,
+        tied,
+        problem.split,
     )
 
 

@@ -9,6 +9,7 @@ from sscga.models.carbon_cap.capacitated.solution import Incumbent
 
 WORK_PER_TURN = 4e6
 _WORK_PER_JOB = 200_000.0
+_URGENT_SHARE = 5
 
 Job: TypeAlias = Callable[[], Steps[None]]
 
@@ -33,12 +34,15 @@ class Worker:
 
 
 class Rota:
-    """Jobs that run side by side with equal shares of work, each begun anew when it is ready."""
+    """Jobs that run side by side, each begun anew when it is ready.
 
-    def __init__(self, ready: Mapping[Job, Callable[[], object]]) -> None:
+    They get equal shares of the work, except for the ``urgent`` one.
+    """
+
+    def __init__(self, ready: Mapping[Job, Callable[[], object]], urgent: Job) -> None:
         self.finished = 0
         self.running: dict[Job, Steps[None]] = {}
-        self._ready = ready
+        self._ready, self._urgent = ready, urgent
         self._spent = dict.fromkeys(ready, 0.0)
 
     def step(self) -> tuple[Job, float]:
@@ -52,5 +56,5 @@ class Rota:
             work, self.finished = _WORK_PER_JOB, self.finished + 1
         # A job that had nothing to do saves up no credit.
         self._spent = {other: max(done, spent[job]) for other, done in spent.items()}
-        self._spent[job] += work
+        self._spent[job] += work / _URGENT_SHARE if job == self._urgent else work
         return job, work

@@ -5,7 +5,7 @@ import numpy as np
 from sscga.core.model import Outcome
 from sscga.core.plan import Plan
 from sscga.core.run import Run
-from sscga.models.carbon_cap.capacitated.blame import blame
+from sscga.models.carbon_cap.capacitated.blame import blame, local_shortage
 from sscga.models.carbon_cap.capacitated.island import Island
 from sscga.models.carbon_cap.capacitated.problem import as_problem
 from sscga.models.carbon_cap.capacitated.schedule import WORK_PER_TURN, Worker
@@ -26,6 +26,12 @@ _GRACE = 3 * WORK_PER_TURN
 def solve_capacitated(network: Network, run: Run) -> Outcome:
     search = _Search(network, run)
     with team_of(run.threads) as team:
+        while not search.over() and not search.offspring:
+            search.take_turns(team)
+        # The tree would be slow to prove this common reason for a first attempt to fail.
+        stuck = search.best.solution is None and not run.halted
+        if stuck and (shortage := local_shortage(network, search.problem)):
+            return Outcome(proved=True, notes=[shortage])
         while not search.over():
             search.take_turns(team)
     statistics = {"offspring": search.offspring, "nodes": search.tree.solved}

@@ -4,6 +4,7 @@ import heapq
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sscga.core.arrays import Flags, Floats, Ints
 from sscga.models.carbon_cap.capacitated.allocation import Prices, allocate, split_sourced
@@ -16,6 +17,8 @@ from sscga.search.volume import BOUND, STEP, Dual, new_dual
 
 _ROOT_STEPS, _NODE_STEPS, _FIRST_HINT_STEPS = 1000, 40, 60
 _NODE_STEP_SIZE = 0.2
+# The part of its gap that a node must close in _NODE_STEPS to be given as many again.
+_WORTH_GOING_ON = 0.3
 _LANES_PER_CALL = 1_000_000
 _MOST_BYTES = 200e6
 
@@ -27,7 +30,7 @@ class _Node:
     bound: float
     height: int
     status: Ints = field(compare=False)
-    usable: Ints = field(compare=False)
+    usable: NDArray[np.uint8] = field(compare=False)
     multipliers: Floats = field(compare=False)
 
 
@@ -93,13 +96,17 @@ class Tree:
     def _ascend(self, node: _Node, part: Subproblem) -> Steps[Dual]:
         dual = self._new_dual(node)
         stride = min(_NODE_STEPS, 1 + _LANES_PER_CALL // (1 + len(part.site)))
-        hint_at: float = _FIRST_HINT_STEPS
-        for done in range(0, _NODE_STEPS if node.height else _ROOT_STEPS, stride):
+        hint_at, review_at, reviewed = _FIRST_HINT_STEPS, _NODE_STEPS, node.bound
+        for done in range(stride, _ROOT_STEPS, stride):
             rising, work = part.tighten(dual, self._to_beat, stride)
             node.bound = max(node.bound, dual.state[BOUND])
-            if done >= hint_at:
+            if node.height == 0 and done >= hint_at:
                 self.hints.append((likeliest(self.problem, part.relaxed.mean_chosen), None))
-                hint_at *= 1.5
+                hint_at += hint_at // 2
+            elif node.height and done >= review_at:
+                # Branching too early doubles the work that is left to the ascent.
+                rising &= node.bound - reviewed > _WORTH_GOING_ON * (self._to_beat - node.bound)
+                review_at, reviewed = done + _NODE_STEPS, node.bound
             yield work
             if not rising:
                 break
