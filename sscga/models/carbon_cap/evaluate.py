@@ -45,6 +45,8 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
         violations += overloads
     elif overloads:
         notes.append(f"Capacities are ignored without --capacitated, and {overloads[0]}.")
+    if instance["unit_cost"] is None and instance["cost_per_km"] is None:
+        notes.append("No cost_per_km is given, so transport costs 1 per unit and km.")
     return Evaluation(costs, emissions, violations, _loads(instance, is_open, load), notes)
 
 

@@ -81,4 +81,6 @@ def _nearest(here: Floats, there: Floats) -> Ints:
     return np.concatenate([_distances(block, there).argmin(axis=1) for block in blocks])
 
 
-GENERATOR = Generator(draw, Sizes, example={"sites": 4, "customers": 8, "coordinates": True})
+# The example has no cap, since one that suits it would not suit the rows that replace it.
+_EXAMPLE = {"sites": 4, "customers": 8, "coordinates": True, "capped": False}
+GENERATOR = Generator(draw, Sizes, example=_EXAMPLE)

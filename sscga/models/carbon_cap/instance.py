@@ -55,8 +55,9 @@ FIELDS = (
 def validate(instance: Instance) -> None:
     missing = [item.name for item in COORDINATES if instance[item.name] is None]
     measurable = instance["distance"] is not None or not missing
-    if instance["unit_cost"] is None and instance["cost_per_km"] is None:
-        raise InputError("give unit_cost, or cost_per_km with coordinates or distances")
+    if instance["unit_cost"] is None and instance["cost_per_km"] is None and not measurable:
+        cause = "nothing says what transport costs; give lanes with a unit_cost or a distance"
+        raise InputError(f"{cause}, or {', '.join(missing)}")
     for name in ("cost_per_km", "emission_per_km", "max_distance"):
         if instance[name] is not None and not measurable:
             raise InputError(f"needs a distance for each lane, or {', '.join(missing)}", name)
@@ -70,6 +71,11 @@ def validate(instance: Instance) -> None:
         raise InputError(f"site {instance.names['site'][site]} is forced both open and closed")
 
 
+def cost_per_km(instance: Instance) -> float:
+    """The rate that holds without a ``unit_cost``. If none is given, a lane costs its length."""
+    return 1.0 if instance["cost_per_km"] is None else float(instance["cost_per_km"])
+
+
 def _alpha(instance: Instance, alpha: Any) -> dict[str, Any]:
     return {"site_emission": as_scalar(Field("alpha", (), ""), alpha)}
 
@@ -77,7 +83,7 @@ def _alpha(instance: Instance, alpha: Any) -> dict[str, Any]:
 def _beta(instance: Instance, beta: Any) -> dict[str, Any]:
     factor = as_scalar(Field("beta", (), ""), beta)
     if instance["unit_cost"] is None:
-        return {"emission_per_km": factor * instance["cost_per_km"], "lane_emission": None}
+        return {"emission_per_km": factor * cost_per_km(instance), "lane_emission": None}
     return {"lane_emission": factor * instance["unit_cost"], "emission_per_km": None}
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from sscga.core.arrays import Floats
 from sscga.core.instance import Instance
+from sscga.models.carbon_cap.instance import cost_per_km
 
 EARTH_RADIUS_KM = 6371.0088
 
@@ -18,8 +19,8 @@ def lane_rates(instance: Instance, customers: Any, sites: Any) -> tuple[Floats, 
 
     The indices broadcast. The unit cost is NaN where the lane may not be used.
     """
-    per_km = ("cost_per_km", "emission_per_km", "max_distance")
-    measured = instance["distance"] is not None or any(instance[n] is not None for n in per_km)
+    by_length = ("distance", "emission_per_km", "max_distance")
+    measured = instance["unit_cost"] is None or any(instance[n] is not None for n in by_length)
     length = lane_length(instance, customers, sites) if measured else np.zeros(())
 
     def rate(table: str, per_km: float | None) -> Floats:
@@ -27,7 +28,7 @@ def lane_rates(instance: Instance, customers: Any, sites: Any) -> tuple[Floats, 
             return _entries(instance[table], customers, sites)
         return per_km * length if per_km else np.zeros(())
 
-    cost = rate("unit_cost", instance["cost_per_km"])
+    cost = rate("unit_cost", cost_per_km(instance))
     emission = rate("lane_emission", instance["emission_per_km"])
     service = rate("service_cost", None)
     reach = np.inf if instance["max_distance"] is None else instance["max_distance"]

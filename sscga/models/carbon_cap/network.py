@@ -106,8 +106,10 @@ class Network:
 def emissions_as_cost(instance: Instance) -> Instance:
     """The uncapped twin whose cheapest plan is this instance's cleanest."""
     # Multiplying by zero keeps the NaN that bars a lane.
-    costs = ("fixed_cost", "unit_cost", "service_cost", "cost_per_km")
+    costs = ("fixed_cost", "unit_cost", "service_cost")
     free = {name: 0.0 * instance[name] for name in costs if instance[name] is not None}
+    if instance["unit_cost"] is None:
+        free["cost_per_km"] = 0.0
     return replace(
         instance, values={**instance.values, **free, "carbon_price": 1.0, "ghg_cap": None}
     )
