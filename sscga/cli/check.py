@@ -10,8 +10,6 @@ import sscga
 from sscga.cli.options import InstancePath, Json, Layout
 from sscga.core.errors import naming
 
-_MOST_PROBLEMS = 20
-
 
 def check(
     source: InstancePath,
@@ -31,21 +29,15 @@ def check(
       sscga check instances/clinics plan.json
     """
     from sscga.formats.results import read_result
-    from sscga.report.terminal import printable
+    from sscga.report.terminal import describe_check
 
-    instance, result = sscga.read(source, format), read_result(stored)
+    instance = sscga.read(source, format)
+    result = read_result(stored, instance.model.name)
     with naming(stored):
         problems = sscga.check(instance, result)
     if as_json:
         print(json.dumps({"format": 1, "valid": not problems, "problems": problems}))
-    elif problems:
-        print(f"Not valid: {len(problems):,} problem{'s' * (len(problems) > 1)}.")
-        for problem in problems[:_MOST_PROBLEMS]:
-            print(f"  {printable(problem)}")
-        if problems[_MOST_PROBLEMS:]:
-            print("  ... --json lists them all")
     else:
-        plans = f"each of the {len(result.front):,} plans" if result.front else "the plan"
-        print(f"Valid: {plans} meets every constraint, and its figures are as stated.")
+        print(describe_check(result, problems))
     if problems:
         raise typer.Exit(1)

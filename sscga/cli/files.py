@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Context, Option
 
-from sscga.cli.options import InstanceOptions, InstancePath, blaming_flags
+from sscga.cli.options import InstanceOptions, InstancePath, blaming_flags, flag_of
 from sscga.core.errors import InputError, unknown
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ def generate(
 
     generator = _generator(model)
     given = _given_sizes(context.args, generator)
-    with blaming_flags({name: _flag(name) for name in [*given, "seed"]}):
+    with blaming_flags({name: flag_of(name) for name in [*given, "seed"]}):
         instance = models.generate(model, seed=seed, **given)
     if out:
         _save(instance, out)
@@ -112,7 +112,7 @@ def _generator(model: str) -> "Generator":
 def _given_sizes(words: list[str], generator: "Generator") -> dict[str, Any]:
     """``--name value`` and ``--name=value``; for a switch, also ``--name`` and ``--no-name``."""
     kinds = {item.name: item.metadata["kind"] for item in fields(generator.parameters)}
-    names = {_flag(name): name for name in kinds}
+    names = {flag_of(name): name for name in kinds}
     denials = {f"--no-{flag[2:]}": name for flag, name in names.items() if kinds[name] == "flag"}
     given: dict[str, Any] = {}
     left = list(words)
@@ -136,17 +136,13 @@ def _given_sizes(words: list[str], generator: "Generator") -> dict[str, Any]:
 def _size_flags(generator: "Generator") -> str:
     lines = []
     for item in fields(generator.parameters):
-        flag, rule = _flag(item.name), item.metadata
+        flag, rule = flag_of(item.name), item.metadata
         values = {"flag": "yes|no", "integer": "N", "number": "X"}.get(rule["kind"])
         usage = f"{flag} {values or '|'.join(rule['choices'])}"
         shown = ("yes" if item.default else "no") if rule["kind"] == "flag" else item.default
         default = "" if shown is None else f" (default {shown})"
         lines.append(f"  {usage:<24}  {rule['doc']}{default}")
     return "\n".join(lines)
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def _save(instance: "Instance", out: Path, inputs: Sequence[Path] = ()) -> None:

@@ -22,8 +22,10 @@ if TYPE_CHECKING:
     from sscga.core.instance import Instance
     from sscga.core.model import Model
 
+_MIP_FLAGS = ("backend", "formulation")
 
-def _flag(metavar: str, text: str) -> Any:
+
+def _option(metavar: str, text: str) -> Any:
     return Option(metavar=metavar, help=text)
 
 
@@ -35,9 +37,11 @@ InstancePath = Annotated[
     ),
 ]
 SolverName = Annotated[
-    str, _flag("NAME", "auto (the model's best), hybrid, exact, mip, ga, hga or pro-hga.")
+    str, _option("NAME", "auto (the model's best), hybrid, exact, mip, ga, hga or pro-hga.")
 ]
-Layout = Annotated[str | None, _flag("LAYOUT", "Read the file as this, not by content.")]
+Layout = Annotated[
+    str | None, _option("LAYOUT", "orlib, simple, voptlib, json, yaml or tables; else by content.")
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 
 
@@ -46,28 +50,30 @@ class InstanceOptions:
     """How to read an instance, and what to change in it."""
 
     format: Layout = None
-    ghg_cap: Annotated[float | None, _flag("X", "Most emissions allowed.")] = None
-    carbon_price: Annotated[float | None, _flag("P", "Cost per unit of emissions.")] = None
-    alpha: Annotated[float | None, _flag("A", "Emissions per unit that a site handles.")] = None
-    beta: Annotated[float | None, _flag("B", "Lane emissions per unit of lane cost.")] = None
-    min_open: Annotated[int | None, _flag("N", "Fewest sites to open.")] = None
-    max_open: Annotated[int | None, _flag("N", "Most sites to open.")] = None
-    open: Annotated[list[str] | None, _flag("NAME", "Force a site open. Repeatable.")] = None
-    close: Annotated[list[str] | None, _flag("NAME", "Force a site closed. Repeatable.")] = None
-    max_distance: Annotated[float | None, _flag("D", "Longest lane that may be used.")] = None
+    ghg_cap: Annotated[float | None, _option("X", "Most emissions allowed.")] = None
+    carbon_price: Annotated[float | None, _option("P", "Cost per unit of emissions.")] = None
+    alpha: Annotated[float | None, _option("A", "Emissions per unit that a site handles.")] = None
+    beta: Annotated[float | None, _option("B", "Lane emissions per unit of lane cost.")] = None
+    min_open: Annotated[int | None, _option("N", "Fewest sites to open.")] = None
+    max_open: Annotated[int | None, _option("N", "Most sites to open.")] = None
+    open: Annotated[list[str] | None, _option("NAME", "Force a site open. Repeatable.")] = None
+    close: Annotated[list[str] | None, _option("NAME", "Force a site closed. Repeatable.")] = None
+    max_distance: Annotated[float | None, _option("D", "Longest lane that may be used.")] = None
     sourcing: Annotated[
-        str | None, _flag("single|split", "Whether a customer has one site or may have several.")
+        str | None, _option("single|split", "Whether a customer has one site or may have several.")
     ] = None
     capacitated: Annotated[
         bool | None, Option("--capacitated/--uncapacitated", help="Whether capacities count.")
     ] = None
-    objectives: Annotated[str | None, _flag("A,B", "Some of cost, emissions and social.")] = None
+    objectives: Annotated[str | None, _option("A,B", "Some of cost, emissions and social.")] = None
     set: Annotated[
-        list[str] | None, _flag("FIELD=VALUE", "Set any field; 'none' clears it. Repeatable.")
+        list[str] | None, _option("FIELD=VALUE", "Set any field; 'none' clears it. Repeatable.")
     ] = None
 
     def options(self) -> dict[str, Any]:
         """The changes, as ``Instance.with_options`` takes them."""
+        if both := [name for name in self.open or () if name in (self.close or ())]:
+            raise InputError(f"{both[0]} is also given to --open", "--close")
         return _merged(_given(self, "format", "set"), self.set, "--set")
 
     def read(self, path: Path) -> "Instance":
@@ -91,14 +97,16 @@ class InstanceOptions:
 class SearchOptions:
     """What a solver may spend, and its parameters."""
 
-    seed: Annotated[int, _flag("N", "Seed of the random numbers.")] = 1
-    time_limit: Annotated[float | None, _flag("S", "Seconds for all of the solver's work.")] = None
-    iterations: Annotated[int | None, _flag("N", "Generations, or offspring of a hybrid.")] = None
-    threads: Annotated[int, _flag("N", "Threads for one solver.")] = 1
-    backend: Annotated[str | None, _flag("highs|scip|cp-sat", "The solver behind mip.")] = None
-    formulation: Annotated[str | None, _flag("strong|weak", "The carbon-cap MIP's form.")] = None
+    seed: Annotated[int, _option("N", "Seed of the random numbers.")] = 1
+    time_limit: Annotated[float | None, _option("S", "Seconds for all of the solver's work.")] = (
+        None
+    )
+    iterations: Annotated[int | None, _option("N", "Generations, or offspring of a hybrid.")] = None
+    threads: Annotated[int, _option("N", "Threads for one solver.")] = 1
+    backend: Annotated[str | None, _option("highs|scip|cp-sat", "The solver behind mip.")] = None
+    formulation: Annotated[str | None, _option("strong|weak", "The carbon-cap MIP's form.")] = None
     param: Annotated[
-        list[str] | None, _flag("NAME=VALUE", "Set a parameter of the solver. Repeatable.")
+        list[str] | None, _option("NAME=VALUE", "Set a parameter of the solver. Repeatable.")
     ] = None
 
     def limits(self) -> dict[str, Any]:
@@ -106,7 +114,7 @@ class SearchOptions:
         from sscga.solving.solve import Limits
 
         limits = _given(self, "backend", "formulation", "param")
-        with blaming_flags({name: _spelt(name) for name in limits}):
+        with blaming_flags({name: flag_of(name) for name in limits}):
             Limits(**limits)
         return limits
 
@@ -124,17 +132,14 @@ class SearchOptions:
         if method.formulate and self.iterations is not None:
             raise InputError("does not apply to a MIP; try --time-limit", "--iterations")
         declared = method.parameters
-        for flag in self.mip_parameters().keys() - {item.name for item in fields(declared)}:
+        if stray := self.mip_parameters().keys() - {item.name for item in fields(declared)}:
             hint = "" if name == "mip" else "; try --solver mip"
             cause = f"does not apply to the {name} solver of {model.name}{hint}"
-            raise InputError(cause, _spelt(flag))
+            raise InputError(cause, flag_of(min(stray)))
         given = _merged(self.mip_parameters(), self.param, "--param")
         with blaming_flags({None: "--param", **_flags(given, self.mip_parameters(), "--param")}):
             declared.of(given, name)
         return given
-
-
-_MIP_FLAGS = ("backend", "formulation")
 
 
 def spread_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -192,8 +197,8 @@ def _merged(flagged: dict[str, Any], pairs: list[str] | None, flag: str) -> dict
 
 
 def _flags(names: Mapping[str, Any], flagged: Mapping[str, Any], other: str) -> dict[str, str]:
-    return {name: _spelt(name) if name in flagged else f"{other} {name}" for name in names}
+    return {name: flag_of(name) if name in flagged else f"{other} {name}" for name in names}
 
 
-def _spelt(name: str) -> str:
+def flag_of(name: str) -> str:
     return "--" + name.replace("_", "-")

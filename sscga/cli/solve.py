@@ -77,13 +77,10 @@ def solve(
 def _standing(run: "Run") -> str:
     if math.isinf(run.objective):
         return "no plan yet"
-    bounded = math.isfinite(run.bound) and run.objective
-    gap = (
-        f", gap {percent(max(0.0, run.objective - run.bound) / abs(run.objective))}"
-        if bounded
-        else ""
-    )
-    return f"best plan {amount(run.objective)}{gap}"
+    best = f"best plan {amount(run.objective)}"
+    if math.isinf(run.bound) or not run.objective:
+        return best
+    return f"{best}, gap {percent(max(0.0, run.objective - run.bound) / abs(run.objective))}"
 
 
 def _export(instance: "Instance", solver: str, search: SearchOptions, path: Path) -> None:

@@ -14,6 +14,7 @@ import numpy as np
 
 from sscga.core.errors import InputError, naming, unknown
 from sscga.core.fields import Field
+from sscga.core.frames import aligned, axis_labels
 from sscga.core.values import Names, as_array, as_scalar, is_list
 
 if TYPE_CHECKING:
@@ -41,12 +42,26 @@ class Instance:
     def size(self, dim: str) -> int:
         return len(self.names[dim])
 
+    @cached_property
+    def positions(self) -> dict[str, dict[str, int]]:
+        """Where each name stands in its dimension."""
+        return {
+            dim: {name: position for position, name in enumerate(names)}
+            for dim, names in self.names.items()
+        }
+
+    def noun(self, dim: str, count: int) -> str:
+        """What to call so many of a dimension: ``site``, ``DCs``, ``inbound product``."""
+        words = self.model.dims[dim].replace("_", " ")
+        if count == 1:
+            words = words.removesuffix("s") if " " in words else dim.replace("_", " ")
+        is_abbreviation = set(dim).isdisjoint("aeiouy")
+        return words.replace(dim, dim.upper()) if is_abbreviation else words
+
     def describe(self) -> str:
         """The sizes in words: ``16 sites, 50 customers``."""
-        return ", ".join(
-            f"{self.size(dim):,} {dim if self.size(dim) == 1 else plural.replace('_', ' ')}"
-            for dim, plural in self.model.dims.items()
-        )
+        sizes = {dim: self.size(dim) for dim in self.model.dims}
+        return ", ".join(f"{size:,} {self.noun(dim, size)}" for dim, size in sizes.items())
 
     def with_options(self, **options: Any) -> "Instance":
         """A copy changed by options, which it records so that a result can be checked later.
@@ -118,16 +133,23 @@ def _convert(declared: Field, value: Any, names: Names) -> Any:
         return None
     if math.prod(len(names[dim]) for dim in declared.dims) > MOST_ENTRIES:
         raise InputError(f"has more than the limit of {MOST_ENTRIES:,} entries", declared.name)
-    return as_array(declared, value, names) if declared.dims else as_scalar(declared, value)
+    if declared.dims:
+        return as_array(declared, aligned(declared, value, names), names)
+    return as_scalar(declared, value)
 
 
 def _names(model: "Model", data: Mapping[str, Any]) -> dict[str, tuple[str, ...]]:
-    """Each dimension's labels: those given, else numbers up to the first list that spans it."""
+    """Each dimension's labels: those given, else those of a data frame, else a list's numbers."""
     given = data.get("names") or {}
     if not isinstance(given, Mapping):
         raise InputError("expected a mapping from dimension to a list of names", "names")
     names = {dim: _labels(model, dim, labels) for dim, labels in given.items()}
-    for declared in sorted(model.fields, key=lambda item: len(item.dims)):
+    flattest_first = sorted(model.fields, key=lambda item: len(item.dims))
+    for declared in flattest_first:
+        for dim, labels in zip(declared.dims, axis_labels(data.get(declared.name)), strict=False):
+            if labels and dim not in names:
+                names[dim] = _labels(model, dim, labels)
+    for declared in flattest_first:
         value: Any = data.get(declared.name)
         for dim in declared.dims:
             if not is_list(value):

@@ -70,6 +70,11 @@ class Evaluation:
         return float(sum(self.emission_parts.values())) if self.emission_parts else None
 
     @property
+    def front_scores(self) -> Sequence[str]:
+        """What a front of such plans trades off: the objectives, or else cost and emissions."""
+        return self.objectives if len(self.objectives) > 1 else ("cost", "emissions")
+
+    @property
     def objective(self) -> float | None:
         if len(self.objectives) > 1:
             return None

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from sscga.core.arrays import Ints
 from sscga.core.errors import InputError, unknown
 from sscga.core.instance import Instance
 from sscga.core.plan import Flows, Plan
@@ -56,10 +57,15 @@ class Result:
         return {"format": FORMAT} | {item.name: getattr(self, item.name) for item in fields(self)}
 
     @classmethod
-    def from_dict(cls, document: Any) -> "Result":
-        """The result in a JSON document. Keys that this release does not know are passed over."""
+    def from_dict(cls, document: Any, model: str | None = None) -> "Result":
+        """The result in a JSON document. Keys that this release does not know are passed over.
+
+        Given a ``model``, the bare ``open`` and ``flows`` of a plan will do.
+        """
+        if model and isinstance(document, Mapping) and document.keys() & {"flows", "front"}:
+            document = {"model": model, "status": "feasible", **document}
         if not isinstance(document, Mapping) or not {"model", "status"} <= document.keys():
-            raise InputError("not a result: expected a mapping with 'model' and 'status'")
+            raise InputError("not a result: expected a mapping with 'open' and 'flows'")
         if document.get("format", FORMAT) != FORMAT:
             raise InputError(f"this release reads format {FORMAT} only; upgrade sscga", "format")
         given: dict[str, Any] = {"solver": "unknown", "seed": 0}
@@ -85,55 +91,67 @@ def name_plan(instance: Instance, plan: Plan) -> dict[str, Any]:
     rows = []
     for lane in instance.model.lanes:
         flows = plan.flows[lane.name]
-        for link, quantity in enumerate(flows.quantity.tolist()):
-            row: dict[str, Any] = {
-                "lane": lane.name,
-                "from": names[lane.source][flows.source[link]],
-                "to": names[lane.target][flows.target[link]],
-            }
+        sources, targets = names[lane.source], names[lane.target]
+        links = zip(*(column.tolist() for column in flows[:3]), strict=True)
+        for link, (source, target, quantity) in enumerate(links):
+            row = {"lane": lane.name, "from": sources[source], "to": targets[target]}
             if lane.product and flows.product is not None:
                 row["product"] = names[lane.product][flows.product[link]]
-            rows.append(row | {"quantity": quantity})
+            row["quantity"] = quantity
+            rows.append(row)
     opened = {dim: [names[dim][i] for i in sorted(plan.open[dim])] for dim in plan.open}
     return {"open": opened, "flows": rows}
 
 
 def read_plan(instance: Instance, opened: Any, rows: Any) -> Plan:
     """The plan that stored ``open`` and ``flows`` entries describe."""
-    model = instance.model
-    positions = {dim: {n: i for i, n in enumerate(names)} for dim, names in instance.names.items()}
+    return Plan(_read_open(instance, opened), _read_flows(instance, rows))
 
-    def position(dim: str, name: Any, place: str) -> int:
-        if str(name) not in positions[dim]:
-            raise unknown(dim, name, positions[dim], place)
-        return positions[dim][str(name)]
 
+def _read_open(instance: Instance, opened: Any) -> dict[str, Ints]:
+    kinds = instance.model.facilities
+    if isinstance(opened, list) and len(kinds) == 1:
+        opened = {kinds[0]: opened}
     if not isinstance(opened, Mapping) or not all(isinstance(v, list) for v in opened.values()):
         raise InputError("expected a list of names for each kind of facility", "open")
-    for dim in opened:
-        if dim not in model.facilities:
-            raise unknown("kind of facility", dim, model.facilities, "open")
-    if not isinstance(rows, list) or not all(isinstance(row, Mapping) for row in rows):
-        raise InputError("expected a list of mappings", "flows")
+    chosen: dict[str, set[int]] = {dim: set() for dim in kinds}
+    for dim, names in opened.items():
+        if dim not in kinds:
+            raise unknown("kind of facility", dim, kinds, "open")
+        chosen[dim] = {_position(instance, dim, name, "open") for name in names}
+    return {dim: np.array(sorted(positions), np.int64) for dim, positions in chosen.items()}
 
-    lanes = {lane.name: lane for lane in model.lanes}
-    links: dict[str, list[list[float]]] = {name: [] for name in lanes}
+
+def _read_flows(instance: Instance, rows: Any) -> dict[str, Flows]:
+    if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
+        raise InputError("expected a list of flows, each with from, to and quantity", "flows")
+    lanes = {lane.name: lane for lane in instance.model.lanes}
+    only_lane = next(iter(lanes)) if len(lanes) == 1 else None
+    # For each lane, the sources, targets, quantities and products of its links.
+    columns: dict[str, list[list[float]]] = {name: [[], [], [], []] for name in lanes}
     for number, row in enumerate(rows, 1):
-        place = f"flow {number}"
-        if str(row.get("lane")) not in lanes:
-            raise unknown("lane", row.get("lane"), lanes, place)
-        lane = lanes[row["lane"]]
-        ends = zip(lane.dims, ("from", "to", "product"), strict=False)
-        index = [position(dim, row.get(key), place) for dim, key in ends]
-        links[lane.name].append([as_number(row.get("quantity"), place), *index])
-
-    flows = {}
-    for name, lane in lanes.items():
-        quantity, *columns = np.array(links[name]).reshape(-1, 1 + len(lane.dims)).T
-        source, target, *product = (column.astype(np.int64) for column in columns)
-        flows[name] = Flows(source, target, quantity, *product)
-    open_positions = {
-        dim: np.unique([position(dim, name, "open") for name in opened.get(dim, [])]).astype(int)
-        for dim in model.facilities
+        place, name = f"flow {number}", row.get("lane", only_lane)
+        if (lane := lanes.get(str(name))) is None:
+            raise unknown("lane", name, lanes, place)
+        sources, targets, quantities, products = columns[name]
+        sources.append(_position(instance, lane.source, row.get("from"), place))
+        targets.append(_position(instance, lane.target, row.get("to"), place))
+        quantities.append(as_number(row.get("quantity"), place))
+        if lane.product:
+            products.append(_position(instance, lane.product, row.get("product"), place))
+    return {
+        name: Flows(
+            np.array(sources, np.int64),
+            np.array(targets, np.int64),
+            np.array(quantities, float),
+            np.array(products, np.int64) if lanes[name].product else None,
+        )
+        for name, (sources, targets, quantities, products) in columns.items()
     }
-    return Plan(open_positions, flows)
+
+
+def _position(instance: Instance, dim: str, name: Any, place: str) -> int:
+    position = instance.positions[dim].get(str(name))
+    if position is None:
+        raise unknown(dim, name, instance.names[dim], place)
+    return position

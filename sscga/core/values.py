@@ -18,7 +18,7 @@ Names = Mapping[str, Sequence[str]]
 
 def as_number(value: Any, place: str) -> float:
     """A finite number. Text such as ``1e6`` counts, since YAML and command lines give it so."""
-    if isinstance(value, bool | np.bool_) or not isinstance(value, Real | str):
+    if isinstance(value, bool | np.bool_) or not isinstance(value, float | str | Real):
         raise InputError(f"expected a number, found {_brief(value)}", place)
     try:
         number = float(value)
@@ -63,6 +63,8 @@ def as_array(field: Field, value: Any, names: Names) -> np.ndarray:
     shape = tuple(len(names[dim]) for dim in field.dims)
     if not is_list(value):
         return np.full(shape, as_scalar(field, value))
+    if field.kind == "flag" and len(shape) == 1 and _lists_names(value, names[field.dims[0]]):
+        return _flags_by_name(field, value, names[field.dims[0]])
     array = np.empty(shape)
     _fill(array, value, field, names, ())
     array += 0.0  # Turns -0.0 into 0.0, so that equal data has one digest.
@@ -84,6 +86,19 @@ def is_list(value: Any) -> bool:
     return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
 
 
+def _lists_names(value: Any, names: Sequence[str]) -> bool:
+    """Whether flags are given as ``[North, South]`` rather than as a yes or no for each member."""
+    words = {entry for entry in value if isinstance(entry, str) and entry.lower() not in FLAG_WORDS}
+    return not words.isdisjoint(names)
+
+
+def _flags_by_name(field: Field, chosen: Any, names: Sequence[str]) -> np.ndarray:
+    for name in chosen:
+        if name not in names:
+            raise unknown(field.dims[0], name, names, field.name)
+    return np.isin(names, list(chosen))
+
+
 def _fill(out: Floats, value: Any, field: Field, names: Names, index: tuple[int, ...]) -> None:
     """Copy nested lists into ``out``. Nulls, and NaN inside a NumPy array, arrive as NaN."""
     dim, place = field.dims[len(index)], _place(field, names, index)
@@ -96,6 +111,8 @@ def _fill(out: Floats, value: Any, field: Field, names: Names, index: tuple[int,
         if value.shape == out.shape and value.dtype.kind in "fiu" and field.kind != "flag":
             out[...] = value
             return
+        if value.ndim == 1:
+            value = [None if _is_nan(entry) else entry for entry in value.tolist()]
     if out.ndim > 1:
         for position, row in enumerate(value):
             _fill(out[position], row, field, names, (*index, position))
@@ -104,6 +121,10 @@ def _fill(out: Floats, value: Any, field: Field, names: Names, index: tuple[int,
         for position, entry in enumerate(value):
             place = _place(field, names, (*index, position))
             out[position] = math.nan if entry is None else convert(entry, place)
+
+
+def _is_nan(entry: Any) -> bool:
+    return isinstance(entry, float) and math.isnan(entry)
 
 
 def _copy_plain_numbers(out: Floats, row: Sequence[Any]) -> bool:

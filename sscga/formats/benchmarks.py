@@ -151,30 +151,33 @@ def _sizes(stream: Stream) -> tuple[int, int]:
 
 
 def _fitting(stream: Stream, sizes: tuple[int, int], names: list[str]) -> str:
-    found = len(stream.numbers)
+    """The one layout of these that needs exactly as many numbers as there are."""
     needs = {name: LAYOUTS[name].length(*sizes) for name in names}
-    fits = [name for name in names if needs[name] == found]
-    if "simple" in fits and len(names) > 1 and _misnumbered(stream, sizes) is not None:
-        fits.remove("simple")
+    if len(needs) > 1 and _misnumbered(stream, sizes) is not None:
         del needs["simple"]
+    fits = [name for name, count in needs.items() if count == len(stream.numbers)]
     if len(fits) > 1:
         raise InputError(f"fits the layouts {' and '.join(fits)}; choose one with --format")
-    if fits:
-        return fits[0]
-    if "simple" in needs and len(needs) > 1 and _misnumbered(stream, sizes) is not None:
-        del needs["simple"]
+    if not fits:
+        raise _wrong_length(stream, sizes, needs)
+    return fits[0]
+
+
+def _wrong_length(stream: Stream, sizes: tuple[int, int], needs: dict[str, int]) -> InputError:
+    found = len(stream.numbers)
     wanted = "; ".join(
         f"{name} ({LAYOUTS[name].sizes.format(*sizes)}) needs {count:,}"
         for name, count in needs.items()
     )
-    if stream.title.strip() and len(names) > 1:
+    if stream.title.strip() and len(needs) > 1:
         wanted += f"; {stream.title.strip()[:30]!r} was taken for a title"
     # A file is more often cut off than padded, so only a small excess counts as left over.
     for count in sorted(needs.values(), reverse=True):
         if count < found and (found < 1.1 * count or found > max(needs.values())):
             cause = f"numbers are left over from here on: the file has {found:,}, but {wanted}"
-            raise stream.fault(count, cause)
-    raise stream.fault(found - 1, f"the file ends after {found:,} numbers, as if cut off: {wanted}")
+            return stream.fault(count, cause)
+    cause = f"the file ends after {found:,} numbers, as if cut off: {wanted}"
+    return stream.fault(found - 1, cause)
 
 
 def _misnumbered(stream: Stream, sizes: tuple[int, int]) -> int | None:

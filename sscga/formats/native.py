@@ -1,7 +1,7 @@
 """An instance as one JSON or YAML mapping: ``model``, optional ``names``, then the fields."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,13 @@ from sscga.core.instance import Instance, build_instance
 from sscga.core.model import Model
 from sscga.core.values import is_list
 from sscga.formats.numerals import parse_number, proved_marks, reads_either_way, two_readings
+from sscga.formats.sheets import squeezed
 from sscga.models import find_model, registered
 
 FORMAT = 1
 
 
-def from_document(document: Any, source: str) -> Instance:
+def from_document(document: Any, source: str | None = None) -> Instance:
     if not isinstance(document, Mapping):
         raise InputError("expected a mapping with `model` and its fields")
     if "status" in document and "solver" in document:
@@ -27,23 +28,41 @@ def from_document(document: Any, source: str) -> Instance:
     return build_instance(model, fields, source)
 
 
-def split_document(document: Mapping[str, Any]) -> tuple[Model, dict[str, Any]]:
+def split_document(
+    document: Mapping[str, Any], default_model: str | None = None
+) -> tuple[Model, dict[str, Any]]:
     """The model that a document names, and its other entries with their numbers read."""
-    fields = dict(document)
+    fields = _respelt(document, ["format", "model"])
     version = fields.pop("format", FORMAT)
     if str(version).removesuffix(".0") != str(FORMAT):
         cause = f"this release reads format {FORMAT}, not {version!r:.20}"
         raise InputError(f"{cause}; upgrade sscga if a newer one wrote the file", "format")
-    name = fields.pop("model", None)
+    name = fields.pop("model", default_model)
     if not isinstance(name, str):
         raise InputError(f"name one of the models: {', '.join(registered())}", "model")
     model = find_model(name.strip().lower().replace("_", "-").replace(" ", "-"))
+    fields = _respelt(fields, model.field_named)
     for key, value in fields.items():
-        if key != "names" and key not in model.field_named:
+        if key in model.field_named:
+            if model.field_named[key].kind in ("number", "integer"):
+                fields[key] = _with_numbers(value, key)
+        elif key in model.options:
+            raise InputError("is an option, not a field; give it on the command line", key)
+        elif key != "names":
             raise unknown(f"{model.name} field", key, ["names", *model.field_named])
-        if key != "names" and model.field_named[key].kind in ("number", "integer"):
-            fields[key] = _with_numbers(value, key)
     return model, fields
+
+
+def _respelt(entries: Mapping[str, Any], known: Iterable[str]) -> dict[str, Any]:
+    """The same entries, with a key such as ``Fixed Cost`` spelt as we know it."""
+    usual = {squeezed(word): word for word in known}
+    respelt = {}
+    for key, value in entries.items():
+        name = usual.get(squeezed(str(key)), key)
+        if name in respelt:
+            raise InputError("is given twice, in two spellings", name)
+        respelt[name] = value
+    return respelt
 
 
 def stored_fields(instance: Instance) -> dict[str, Any]:

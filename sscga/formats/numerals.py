@@ -14,7 +14,9 @@ CURRENCIES = "$€£¥₹"
 
 _SPACES = " '\u2019\u00a0\u2009\u202f"
 _EITHER_WAY = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,eE])")
-_CURRENCY = re.compile(rf"^([-+]?)[{CURRENCIES}]\s?|\s?[{CURRENCIES}]$")
+_CURRENCY = re.compile(rf"^([-+]?)[{CURRENCIES}]\s*|\s?[{CURRENCIES}]$")
+# Excel's accounting format saves zero as a dash beside the currency.
+_ACCOUNTING_ZERO = re.compile(rf"[{CURRENCIES}]\s*-|-\s*[{CURRENCIES}]")
 
 
 def _grammar(mark: str, other: str) -> re.Pattern[str]:
@@ -33,7 +35,10 @@ _TO_PLAIN = {
 
 def parse_number(text: str, mark: str) -> float | None:
     """The finite number that a text spells with this decimal mark, or None."""
-    text = _CURRENCY.sub(r"\1", text.strip().replace("\u2212", "-"), count=1)
+    if _ACCOUNTING_ZERO.fullmatch(text):
+        return 0.0
+    text = text.strip().replace("\u2212", "-").removesuffix("\N{DEGREE SIGN}")
+    text = _CURRENCY.sub(r"\1", text, count=1)
     bare = text.removesuffix("%").rstrip()
     if not _GRAMMARS[mark].fullmatch(bare):
         return None

@@ -20,8 +20,9 @@ def ensure_writable(path: FilePath, inputs: Iterable[FilePath] = ()) -> None:
     with _writing(path):
         if Path(path).is_dir():
             raise InputError("is a folder; expected the name of a file", file=path)
-        if Path(path).is_file():
-            _protect_inputs(Path(path), inputs)
+        _protect_inputs(Path(path), inputs)
+        if Path(path).is_file() and not os.access(path, os.W_OK):
+            raise InputError("cannot be written: it is read-only", file=path)
         if not _is_device(path):
             probe = _beside(path)
             probe.touch()
@@ -71,13 +72,11 @@ def make_folder(path: FilePath) -> None:
 
 def _protect_inputs(path: Path, inputs: Iterable[FilePath]) -> None:
     # Imported here because finding an instance's tables takes the modules that write with this one.
-    from sscga.formats.tables.sources import input_files
+    from sscga.formats.tables.sources import clash_with_instance
 
-    for file in (file for given in inputs for file in input_files(given)):
-        if file.exists() and path.samefile(file):
-            raise InputError("is also an input; choose another name for the output", file=path)
-    if not os.access(path, os.W_OK):
-        raise InputError("cannot be written: it is read-only", file=path)
+    for given in inputs:
+        if clash := clash_with_instance(path, Path(given)):
+            raise InputError(f"{clash}; choose another name for the output", file=path)
 
 
 def _is_device(path: FilePath) -> bool:

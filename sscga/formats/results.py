@@ -30,11 +30,11 @@ _SUMMARY = (
 )
 
 
-def read_result(path: FilePath) -> Result:
+def read_result(path: FilePath, model: str | None = None) -> Result:
     with naming(path):
         if plain_suffix(path) in (".csv", ".xlsx"):
             raise InputError("only JSON holds a whole result; solve again with --out result.json")
-        return Result.from_dict(load_json(path))
+        return Result.from_dict(load_json(path), model)
 
 
 def write_result(result: Result, path: FilePath) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 from sscga.core.instance import Instance
 from sscga.core.plan import Load
 from sscga.core.result import Result
-from sscga.core.wording import amounts, listed, percent
+from sscga.core.wording import amount, amounts, listed, percent
 
 Names = Mapping[str, Sequence[str]]
 SCORES = ("cost", "emissions", "social")
@@ -30,10 +30,17 @@ def cap(instance: Instance, result: Result) -> float | None:
     return result.options.get("ghg_cap", instance.values.get("ghg_cap"))
 
 
-def noun(instance: Instance, dim: str, count: int) -> str:
-    word = (dim if count == 1 else instance.model.dims[dim]).replace("_", " ")
-    # A word without a vowel is an abbreviation, such as DC.
-    return word if set(dim) & set("aeiouy") else word.replace(dim, dim.upper())
+def settings(result: Result) -> list[str]:
+    """The options that changed the instance, each as ``max_open = 3``."""
+    return [f"{name} = {_setting(value)}" for name, value in result.options.items()]
+
+
+def _setting(value: Any) -> str:
+    if isinstance(value, list):
+        return listed([_setting(entry) for entry in value], 5)
+    if isinstance(value, float):
+        return amount(value)
+    return "none" if value is None else str(value)
 
 
 def worded_parts(instance: Instance, parts: Mapping[str, float]) -> dict[str, float]:
@@ -42,7 +49,7 @@ def worded_parts(instance: Instance, parts: Mapping[str, float]) -> dict[str, fl
 
     def worded(part: str) -> str:
         words = lanes.get(part, part).split("_")
-        return " ".join(noun(instance, w, 1) if w in instance.names else w for w in words)
+        return " ".join(instance.noun(w, 1) if w in instance.names else w for w in words)
 
     return {worded(part): value for part, value in parts.items() if value}
 
@@ -55,7 +62,7 @@ def joined(words: Sequence[str]) -> str:
 def counted(instance: Instance, opened: Names) -> list[str]:
     """``5 of 16 sites``, for each kind of facility."""
     return [
-        f"{len(names):,} of {instance.size(dim):,} {noun(instance, dim, instance.size(dim))}"
+        f"{len(names):,} of {instance.size(dim):,} {instance.noun(dim, instance.size(dim))}"
         for dim, names in opened.items()
     ]
 
@@ -65,10 +72,7 @@ def named(instance: Instance, chosen: Names, most: int) -> str:
     if len(instance.model.facilities) == 1:
         return "".join(listed(names, most) for names in chosen.values())
     return joined(
-        [
-            f"{noun(instance, dim, len(names))} {listed(names, most)}"
-            for dim, names in chosen.items()
-        ]
+        [f"{instance.noun(dim, len(names))} {listed(names, most)}" for dim, names in chosen.items()]
     )
 
 
@@ -85,7 +89,7 @@ def change(instance: Instance, point: Mapping[str, Any], most: int) -> str:
     if not opened and not closed:
         return f"reroute {moved:,} {'delivery' if moved == 1 else 'deliveries'}" if moved else ""
     if len(instance.model.facilities) > 1:
-        return "other " + ", ".join(noun(instance, dim, 1) for dim in opened | closed)
+        return "other " + ", ".join(instance.noun(dim, 1) for dim in opened | closed)
     steps = (("open", opened), ("close", closed))
     return "; ".join(f"{verb} {named(instance, names, most)}" for verb, names in steps if names)
 
@@ -144,7 +148,7 @@ def open_columns(
     kinds = instance.model.facilities
     return [
         Column(
-            noun(instance, dim, 1) if len(kinds) > 1 else "open",
+            instance.noun(dim, 1) if len(kinds) > 1 else "open",
             [listed(point["open"][dim], most) for point in points],
             numeric=False,
         )

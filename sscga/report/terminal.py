@@ -1,6 +1,6 @@
 """A result as a few lines of plain text."""
 
-import unicodedata
+import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from rich.cells import cell_len
@@ -14,8 +14,10 @@ from sscga.report.phrases import Column
 
 _MOST_LOADS = 20
 _MOST_PLANS = 40
+_MOST_PROBLEMS = 20
 _WIDEST_NAMES = 32
 _PARTS_A_LINE = 3
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _STATUS = {
     "optimal": "optimal (proved)",
     "feasible": "feasible",
@@ -31,14 +33,27 @@ def describe(instance: Instance, result: Result) -> str:
         _front(instance, result) if phrases.is_front(result) else _loads(instance, result),
         result.notes,
     ]
-    return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block)
+    return "\n\n".join("\n".join(map(_printable, block)) for block in blocks if block)
 
 
-def printable(text: str) -> str:
+def describe_check(result: Result, problems: Sequence[str]) -> str:
+    if problems:
+        lines = [f"Not valid: {len(problems):,} problem{'s' * (len(problems) > 1)}."]
+        lines += [f"  {problem}" for problem in problems[:_MOST_PROBLEMS]]
+        if len(problems) > _MOST_PROBLEMS:
+            lines.append("  ... --json lists them all")
+    else:
+        plans = f"each of the {len(result.front or ()):,} plans" if result.front else "the plan"
+        lines = [f"Valid: {plans} meets every constraint, and its figures are as stated."]
+    if result.has_plan and result.options:
+        # An option can lift a requirement, so whoever trusts the verdict must see them.
+        lines.append(f"Checked with the result's options: {'; '.join(phrases.settings(result))}.")
+    return "\n".join(map(_printable, lines))
+
+
+def _printable(text: str) -> str:
     """Text whose control characters are spelt out, so that no name can drive the terminal."""
-    return "".join(
-        repr(letter)[1:-1] if unicodedata.category(letter) == "Cc" else letter for letter in text
-    )
+    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
 
 
 def _facts(instance: Instance, result: Result) -> Iterator[tuple[str, str]]:
@@ -96,7 +111,7 @@ def _loads(instance: Instance, result: Result) -> list[str]:
         return []
     kinds, names, loads = zip(*rows[:_MOST_LOADS], strict=True)
     columns = [
-        Column("kind", [phrases.noun(instance, kind, 1) for kind in kinds], False),
+        Column("kind", [instance.noun(kind, 1) for kind in kinds], False),
         Column("name", names, False),
         Column("of", [(load and load.of) or "" for load in loads], False),
         Column("load", _sparse([load and load.quantity for load in loads])),
@@ -105,8 +120,10 @@ def _loads(instance: Instance, result: Result) -> list[str]:
     ]
     if len(result.open) == 1:
         columns[:2] = [Column(columns[0].cells[0], names, False)]
-    hidden = len(rows) - len(names)
-    return _table(columns) + [f"  ... and {hidden:,} more; --out writes them all"] * (hidden > 0)
+    lines = _table(columns)
+    if hidden := len(rows) - len(names):
+        lines.append(f"  ... and {hidden:,} more; --out writes them all")
+    return lines
 
 
 def _used(load: Load | None) -> str:
@@ -141,7 +158,7 @@ def _table(columns: Sequence[Column]) -> list[str]:
     padded = []
     for column in columns:
         if any(column.cells):
-            cells = [column.title, *map(printable, column.cells)]
+            cells = [column.title, *map(_printable, column.cells)]
             width = max(map(cell_len, cells))
             gaps = [(cell, " " * (width - cell_len(cell))) for cell in cells]
             padded.append([gap + cell if column.numeric else cell + gap for cell, gap in gaps])

@@ -1,10 +1,8 @@
 """``frontier``: what each cut in emissions costs, from the cheapest plan to the cleanest."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, replace
-from itertools import pairwise
-from os import PathLike
-from typing import Any, NamedTuple
+from typing import Any
 
 from sscga.core.errors import InputError
 from sscga.core.fields import Field
@@ -12,20 +10,20 @@ from sscga.core.instance import Instance
 from sscga.core.plan import exceeds, figure
 from sscga.core.result import Interrupted, Result
 from sscga.core.values import as_scalar
-from sscga.solving.solve import Limits, as_instance, catching_interrupt
+from sscga.solving.solve import InstanceLike, Limits, as_instance, catching_interrupt
+from sscga.solving.stretches import just_under, stretches_between
 from sscga.solving.tradeoff import TIE_BREAK, Point, Tradeoff, require_tradeoff
 from sscga.solving.verdict import front_point
 
 _POINTS = Field("points", (), "", kind="integer", low=2, high=1000)
+# A solve that ends with a gap like this had too little time to leave its start.
 _STARVED_GAP = 0.05
-# Emissions closer than this share count as equal: solvers cannot hold a cap between them.
-_RESOLUTION = 1e-7
 # A complete front stops growing once its plans hold this many flows together.
 _MOST_FLOWS = 2_000_000
 
 
 def frontier(
-    instance: Instance | str | PathLike[str],
+    instance: InstanceLike,
     solver: str = "auto",
     *,
     points: int = 10,
@@ -126,7 +124,7 @@ class _Front:
         tried: list[float] = []
         effort = 1
         while (missing := wanted - len(self.points)) > 0 and not self.tradeoff.run.halted:
-            stretches = list(_stretches(self.points, tried))
+            stretches = list(stretches_between(self.points, tried))
             if not stretches:
                 self.notes.append(f"The search found only {len(self.points)} distinct plans.")
                 return
@@ -136,14 +134,14 @@ class _Front:
             starts = [widest.cleaner.plan, widest.cheaper.plan]
             share = min(1.0, effort / (missing + 1))
             result, found = self.tradeoff.under(tried[-1], share, starts, price)
-            # A solve that is starved of time hands back its start. Rather have fewer plans.
+            # Rather have fewer plans, each with more time, than solves that find nothing.
             if not self.add(found) and (result.gap or 0.0) > _STARVED_GAP:
                 effort = min(2 * effort, wanted)
 
     def sweep(self, share: float) -> bool:
         """Step down from each plan to the next cleaner one, and tell whether all were proved."""
         current, proved, flows = self.points[0], True, 0
-        while (cap := _just_under(current.emissions)) > self.points[-1].emissions:
+        while (cap := just_under(current.emissions)) > self.points[-1].emissions:
             flows += sum(len(lane.quantity) for lane in current.plan.flows.values())
             if flows > _MOST_FLOWS:
                 self.notes.append("The front is too large to finish; ask for a number of points.")
@@ -163,19 +161,27 @@ class _Front:
         entries = [front_point(instance, point.plan) | self._proof(point) for point in self.points]
         for before, entry in zip([None, *entries], entries, strict=False):
             entry |= _changes(before, entry)
-        remarks = (model.evaluate(instance, point.plan).notes for point in self.points)
-        late = ["The time limit ended the search."] if run.seconds_left == 0 and not whole else []
         return Result(
             model.name,
             solver,
             run.seed,
             "optimal" if whole else "feasible",
             seconds=run.seconds,
-            notes=[*self.notes, *late, *next(filter(None, remarks), ())],
+            notes=self._all_notes(whole),
             options=dict(instance.options),
             parameters=asdict(model.solver(solver).parameters.of(self.tradeoff.parameters, solver)),
             front=entries,
         )
+
+    def _all_notes(self, whole: bool) -> list[str]:
+        """The search's notes, then the evaluator's on the first plan that draws any."""
+        instance, notes = self.tradeoff.instance, list(self.notes)
+        if self.tradeoff.run.seconds_left == 0 and not whole:
+            notes.append("The time limit ended the search.")
+        for point in self.points:
+            if remarks := instance.model.evaluate(instance, point.plan).notes:
+                return [*notes, *remarks]
+        return notes
 
     def _proof(self, point: Point) -> dict[str, Any]:
         """How much cheaper a plan that emits no more could be."""
@@ -184,43 +190,6 @@ class _Front:
             return {"status": "optimal", "bound": point.cost, "gap": 0.0}
         gap = (point.cost - bound) / point.cost if bound is not None and point.cost else None
         return {"status": "feasible", "bound": bound, "gap": gap}
-
-
-class _Stretch(NamedTuple):
-    """The caps between two neighbouring plans that may still give a third: those over ``low``."""
-
-    cheaper: Point
-    cleaner: Point
-    low: float
-
-    @property
-    def width(self) -> float:
-        return _just_under(self.cheaper.emissions) - self.low
-
-    def cap(self, spacing: float) -> float:
-        """The middle one of the evenly spaced caps that fit here.
-
-        The more of the stretch has turned out empty, the likelier it is a leap between two sets of
-        facilities, and the higher the cap goes, to settle that in few solves.
-        """
-        empty = self.low - self.cleaner.emissions
-        if empty > 30 * self.width:
-            return _just_under(self.cheaper.emissions)
-        if empty > self.width / 2:
-            return self.low + self.width * 7 / 8
-        parts = max(2, round(self.width / spacing))
-        return self.low + self.width * (parts // 2) / parts
-
-
-def _stretches(points: Sequence[Point], tried: Sequence[float]) -> Iterator[_Stretch]:
-    for cheaper, cleaner in pairwise(points):
-        below = [cap for cap in tried if exceeds(cheaper.emissions, cap)]
-        if (stretch := _Stretch(cheaper, cleaner, max([cleaner.emissions, *below]))).width > 0:
-            yield stretch
-
-
-def _just_under(emissions: float) -> float:
-    return emissions * (1 - _RESOLUTION)
 
 
 def _covers(one: Point, other: Point) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from os import PathLike
-from typing import Any
+from typing import Any, TypeAlias
 
 from sscga.core.clock import CLOCK
 from sscga.core.errors import naming
@@ -16,6 +16,9 @@ from sscga.core.parameters import Parameters, setting
 from sscga.core.result import Interrupted, Result
 from sscga.core.run import Run
 from sscga.solving.verdict import verdict
+
+# An instance, the mapping that its JSON would hold, or its path.
+InstanceLike: TypeAlias = Instance | Mapping[str, Any] | str | PathLike[str]
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class Limits(Parameters):
 
 
 def solve(
-    instance: Instance | str | PathLike[str],
+    instance: InstanceLike,
     solver: str = "auto",
     *,
     seed: int = 1,
@@ -91,12 +94,13 @@ def execute(instance: Instance, solver: str, parameters: Mapping[str, Any], run:
     return result
 
 
-def as_instance(instance: Instance | str | PathLike[str]) -> Instance:
+def as_instance(instance: InstanceLike) -> Instance:
     if isinstance(instance, Instance):
         return instance
     from sscga.formats import read
+    from sscga.formats.native import from_document
 
-    return read(instance)
+    return from_document(instance) if isinstance(instance, Mapping) else read(instance)
 
 
 @contextmanager

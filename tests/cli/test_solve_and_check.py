@@ -57,6 +57,7 @@ def test_options_are_recorded_so_that_check_needs_none(tmp_path):
     assert "Aldermouth" not in result["open"]["site"]
     assert result["cost_parts"]["carbon"] == pytest.approx(90 * result["emissions"])
     assert "Valid" in call("check", CLINICS, stored).stdout
+    assert "max_distance = 70" in call("check", CLINICS, stored).stdout
 
     result["flows"][0]["quantity"] /= 2
     stored.write_text(json.dumps(result))
@@ -99,6 +100,7 @@ def test_an_impossible_cap_exits_3_and_is_explained(tmp_path):
         (["solve", CAPPED, "--solver", "ga", "--param", "colour=red"], "--param: unknown"),
         (["solve", CAPPED, "--solver", "mip", "--iterations", 5], "--iterations: does not apply"),
         (["solve", CLINICS, "--open", "Marldon"], "did you mean 'Marlden'"),
+        (["solve", CLINICS, "--open", "Marlden", "--close", "Marlden"], "--close: Marlden is also"),
         (["solve", CAPPED, "--out", "plan.pdf"], "--out: plan.pdf must end in"),
         (["solve", CAPPED, "--export", "a.lp", "--solver", "ga"], "--export: does not apply"),
         (["solve", CAPPED, "--export", "a.lp", "--json"], "--export: solves nothing"),
@@ -116,9 +118,9 @@ def test_bad_usage_exits_2_and_names_the_flag(words, blamed):
     assert outcome.stdout == ""
 
 
-@pytest.mark.parametrize("output", ["sites.csv", "nowhere/plan.json"])
+@pytest.mark.parametrize("output", ["sites.csv", "lanes.csv", "lane.csv", "nowhere/plan.json"])
 def test_a_bad_output_is_refused_before_the_search(tmp_path, monkeypatch, output):
-    """No search is wasted, and no table of the instance is overwritten."""
+    """No search is wasted, and no table of the instance is overwritten or added."""
     folder = shutil.copytree(CLINICS, tmp_path / "clinics")
     monkeypatch.setattr("sscga.solving.solve.execute", lambda *_: pytest.fail("searched"))
     assert output in call("solve", folder, "--out", folder / output, code=2).stderr
@@ -165,3 +167,17 @@ def test_ctrl_c_prints_and_writes_the_best_plan(tmp_path, monkeypatch, flags):
     assert result["interrupted"]
     assert json.loads(stored.read_text()) == result
     call("check", CLINICS, stored)
+
+
+def test_the_example_of_init_takes_other_rows(tmp_path):
+    """No leftover requirement, such as a cap, makes the user's own data infeasible."""
+    call("init", "carbon-cap", tmp_path)
+    (tmp_path / "customers.csv").write_text("name,demand,lat,lon\nLeeds,800000,53.8,-1.5\n")
+    assert document("solve", tmp_path)["status"] == "optimal"
+
+
+def test_sizes_are_worded(tmp_path):
+    """Abbreviations are in capitals, and one of a kind keeps its noun."""
+    text = call("init", "inbound-outbound", tmp_path).stdout
+    assert "2 DCs" in text
+    assert "1 outbound product." in text

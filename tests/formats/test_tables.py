@@ -29,6 +29,7 @@ DOCS = Path(__file__).parents[2] / "docs"
         'id,,name,city,fixed-cost,capacity,altitude,lat\n1,x,Zürich,"A\nB",7500,5000,4,\n'
         "2,y,007,C,12500.5,null,5,\n",
         "name,fixed_cost,capacity\nZürich,7500,5000,\n007,12500.5,,\n",
+        "Sites,Fixed costs,Capacity\nZürich, $  7500 ,5000\n007,12500.5,Unlimited\n",
     ],
 )
 def test_tables_as_people_save_them(tmp_path, sites):
@@ -78,6 +79,12 @@ def test_tables_as_people_save_them(tmp_path, sites):
         ({"instance": "tables: {sites: {colums: {}}}"}, "did you mean 'columns'?"),
         ({"instance": "tables: {sites: {columns: {name: Town}}}"}, "unknown column 'Town'"),
         ({"instance": "tables: {sites: {columns: {Town: name}}}"}, "as in `name: Town`"),
+        ({"instance": "sites: {file: a.csv}"}, "sites: files and columns are mapped as in `tables"),
+        ({"instance": "alpha: 1"}, "instance.yaml: alpha: is an option, not a field"),
+        ({"instance": "max_open: 1\nMax Open: 2"}, "max_open: is given twice"),
+        ({"instance": "forced_open: [Zürich, Bern]"}, "forced_open: unknown site 'Bern'"),
+        ({"lanes": "customer,Zürich,007\nNA,1,2"}, "a row for each lane, not a matrix"),
+        ({"lanes": None}, "nothing says what transport costs"),
         ({"instance": "decimal: comma"}, "expected a number with a decimal comma"),
         ({"instance": "encoding: klingon"}, "unknown encoding"),
     ],
@@ -109,6 +116,61 @@ def test_guesses_are_said_aloud(tmp_path, caplog):
     sscga.read(folder(tmp_path, sites="name,Opening cost\nZürich,1\n007,2".encode("cp1252")))
     assert "read as Windows-1252; if 'Zürich' looks wrong" in caplog.text
     assert "column Opening cost: not used; rename it if it is fixed_cost" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "note"),
+    [
+        ("CO2", ("1", "2"), "rename it if it is emission or fixed_emission"),
+        ("Status", ("Open", "Closed"), "rename it if it is forced_open or forced_closed"),
+        ("Fixed costs", ("1", "2"), "since 'fixed_cost' gives fixed_cost"),
+    ],
+)
+def test_a_column_that_may_matter_is_not_dropped_in_silence(tmp_path, caplog, header, cells, note):
+    """The planner would believe that it had been taken into account."""
+    sites = f"name,fixed_cost,capacity,{header}\nZürich,7500,5000,{cells[0]}\n"
+    path = folder(tmp_path, sites=f"{sites}007,12500.5,,{cells[1]}")
+    assert sscga.read(path).digest == NETWORK.digest
+    assert note in caplog.text
+
+
+@pytest.mark.parametrize("header", ["Cost", "Cost per unit", "Unit costs"])
+def test_a_lane_has_only_one_plain_cost(tmp_path, caplog, header):
+    """So the obvious headers need no mapping. One that could be a total gets a note."""
+    path = folder(tmp_path, lanes=LANES.replace("unit_cost", header))
+    assert sscga.read(path).digest == NETWORK.digest
+    assert ("the cost per unit shipped" in caplog.text) == (header == "Cost")
+
+
+@pytest.mark.parametrize(
+    ("sites", "settings"),
+    [
+        ("name,forced_open\nZürich,\n007,x", None),
+        ("name;Must open\nZürich;FALSCH\n007;WAHR", None),
+        ("name\nZürich\n007", "Forced Open: ['007']"),
+    ],
+)
+def test_ways_to_force_a_site(tmp_path, sites, settings):
+    """An empty cell means no, and the settings can list names."""
+    instance = sscga.read(folder(tmp_path, settings, sites=sites))
+    assert instance["forced_open"].tolist() == [False, True]
+
+
+def test_an_accounting_dash_is_zero(tmp_path):
+    """Excel's accounting format saves it so."""
+    instance = sscga.read(folder(tmp_path, sites="name,fixed_cost\nZürich, $-   \n007, $5 "))
+    assert instance["fixed_cost"].tolist() == [0, 5]
+
+
+def test_two_lists_with_coordinates_are_a_whole_instance(tmp_path):
+    """A km costs 1 until the user says otherwise, and no latitude is in the thousands."""
+    sites = "name;lat;lon;emission\nA;52,125;4°;1\nB;40;4;0"
+    path = folder(tmp_path, sites=sites, customers="name;demand;lat;lon\nX;2;53,125;4", lanes=None)
+    result, degree = sscga.solve(path), 111.195
+    assert result.objective == pytest.approx(2 * degree, rel=1e-5)
+    assert "No cost_per_km is given" in result.notes[0]
+    assert sscga.solve(path, cost_per_km=3).objective == pytest.approx(6 * degree, rel=1e-5)
+    assert [point["emissions"] for point in sscga.frontier(path).front] == [2, 0]
 
 
 def test_own_files_and_columns_can_be_mapped(tmp_path):

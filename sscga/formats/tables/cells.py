@@ -1,7 +1,7 @@
 """From the cells of a column to names, positions and numbers. An error gives the row."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
@@ -23,7 +23,11 @@ from sscga.formats.tables.settings import SETTINGS_FILE
 # Says "no value" on purpose, where an empty cell could be an oversight.
 NULL = "null"
 
-_FLAG_WORDS = FLAG_WORDS | {"y": True, "x": True, "n": False}
+# Excel saves TRUE and FALSE in its user's language.
+_YES = ("y", "x", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar")
+_NO = ("n", "falsch", "faux", "falso", "onwaar")
+_FLAG_WORDS = FLAG_WORDS | dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
+_NO_LIMIT = ("inf", "infinity", "unlimited", "\N{INFINITY}")
 _SETTLE = f"set `decimal: point` or `decimal: comma` in {SETTINGS_FILE} or the settings sheet"
 
 
@@ -54,28 +58,44 @@ def empty_cells(column: Column) -> Flags:
     return np.array([cell == "" for cell in column.cells], bool)[column.codes]
 
 
-def decimal_mark(table: Table, column: Column, around: Callable[[], set[str]]) -> str:
-    """The mark that a column's own cells prove or, if it matters, that those ``around`` it do."""
+def decimal_mark(table: Table, column: Column, field: Field, around: Callable[[], set[str]]) -> str:
+    """The mark that a column's cells prove, or else the field's range, or the cells ``around``."""
     marks = proved_marks(column.cells)
     if len(marks) > 1:
-        proofs = [proved_marks([cell]) for cell in column.cells]
-        first, second = sorted(proofs.index({mark}) for mark in MARKS)
-        cells = f"{column.cells[second]!r} and {column.cells[first]!r} above it"
-        raise _fault(table, column, second, f"{cells} mix decimal points and decimal commas")
+        raise _mixed_marks(table, column)
     if marks:
         return marks.pop()
-    doubtful = [code for code, cell in enumerate(column.cells) if reads_either_way(cell)]
+    doubtful = {code: str(cell) for code, cell in enumerate(column.cells) if reads_either_way(cell)}
     if not doubtful:
         return "."
-    marks = around()
+    marks = _marks_in_range(doubtful.values(), field)
+    if len(marks) != 1:
+        marks = around()
     if len(marks) == 1:
-        return next(iter(marks))
+        return marks.pop()
     if not marks and table.delimiter == ",":
         # Where commas part the cells, a point is a decimal point.
-        doubtful = [code for code in doubtful if "," in str(column.cells[code])]
-    for code in doubtful:
-        raise _fault(table, column, code, f"{two_readings(str(column.cells[code]))}; {_SETTLE}")
+        doubtful = {code: text for code, text in doubtful.items() if "," in text}
+    if doubtful:
+        first = min(doubtful)
+        raise _fault(table, column, first, f"{two_readings(doubtful[first])}; {_SETTLE}")
     return "."
+
+
+def _marks_in_range(texts: Collection[str], field: Field) -> set[str]:
+    """A latitude of ``52,123`` cannot be fifty-two thousand."""
+    return {
+        mark
+        for mark in MARKS
+        if all(field.low <= (parse_number(text, mark) or 0.0) <= field.high for text in texts)
+    }
+
+
+def _mixed_marks(table: Table, column: Column) -> InputError:
+    proofs = [proved_marks([cell]) for cell in column.cells]
+    first, second = sorted(proofs.index({mark}) for mark in MARKS)
+    cells = f"{column.cells[second]!r} and {column.cells[first]!r} above it"
+    return _fault(table, column, second, f"{cells} mix decimal points and decimal commas")
 
 
 def read_values(table: Table, column: Column, field: Field, mark: str) -> Floats:
@@ -107,6 +127,8 @@ def _plain_numbers(cells: list[Cell]) -> Floats | None:
 
 def _value(cell: Cell, field: Field, mark: str) -> float | None:
     if isinstance(cell, str) and cell.lower() in ("", NULL):
+        return math.nan
+    if field.blank == math.inf and cell_text(cell).lower() in _NO_LIMIT:
         return math.nan
     if field.kind == "flag":
         return _FLAG_WORDS.get(cell_text(cell).lower().removesuffix(".0"))

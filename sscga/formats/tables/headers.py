@@ -3,13 +3,15 @@
 import re
 
 from sscga.core.errors import unknown
+from sscga.core.fields import Field
 from sscga.formats.sheets import Column, Table, misspelling_of, squeezed
-from sscga.formats.tables.layout import TableLayout
+from sscga.formats.tables.layout import TableLayout, last_word
 from sscga.formats.tables.settings import SETTINGS_FILE
 from sscga.formats.tables.sources import Source
 from sscga.formats.text import log
 
 _UNIT = re.compile(r"[(\[][^()\[\]]*[)\]]$")
+_SYNONYMS = {"emission": ("carbon", "co2", "ghg")}
 
 
 def expected_headers(layout: TableLayout, source: Source) -> list[str]:
@@ -23,21 +25,16 @@ def match_columns(table: Table, layout: TableLayout, source: Source) -> dict[str
     set_aside = {squeezed(header) for header in [*source.ignore, *source.columns.values(), ""]}
     spare = [column for column in table.columns if squeezed(column.label) not in set_aside]
     for name, spellings in layout.spellings().items():
-        found = _spelled(spare, spellings, is_key=name in layout.keys)
-        if name in matched or not found:
-            continue
-        if len(found) > 1:
-            labels = " and ".join(repr(column.label) for column in found[:2])
-            raise table.fault(f"the columns {labels} both give {name}; keep one")
-        matched[name] = found[0]
-        spare.remove(found[0])
-        if _UNIT.search(found[0].label):
-            _note(table, found[0], f"read as {name}; its unit is not converted")
+        if name not in matched and (found := _spelled(table, spare, name, spellings)):
+            matched[name] = found
+            spare.remove(found)
+            _note_reading(table, found, name, layout.fields.get(name))
     for column in spare:
-        _question(table, column, layout, [name for name in layout.fields if name not in matched])
+        _question(table, column, layout, matched)
     for key in layout.keys:
         if key not in matched:
-            raise table.fault(missing_column(table, layout, key))
+            shape = ". It takes a row for each lane, not a matrix" if layout.lane else ""
+            raise table.fault(missing_column(table, layout, key) + shape)
     return matched
 
 
@@ -58,34 +55,58 @@ def _mapped(table: Table, header: str) -> Column:
     return found[0]
 
 
-def _spelled(columns: list[Column], spellings: list[str], is_key: bool) -> list[Column]:
-    """The columns with one of these headers, or else with one and a unit, as in ``Demand (t)``."""
-    # A table may well have both a name and an id: for a key, the first spelling present wins.
-    groups = [[word] for word in spellings] if is_key else [spellings]
-    for bare in (False, True):
-        labels = [squeezed(_UNIT.sub("", item.label) if bare else item.label) for item in columns]
-        for group in groups:
-            wanted = set(map(squeezed, group))
-            found = [item for item, label in zip(columns, labels, strict=True) if label in wanted]
+def _spelled(table: Table, columns: list[Column], name: str, spellings: list[str]) -> Column | None:
+    """The column with the first of these headers, or else with one like it: ``Costs (EUR)``."""
+    for simplified in (squeezed, _gist):
+        for spelling in spellings:
+            found = [item for item in columns if simplified(item.label) == simplified(spelling)]
+            if len(found) > 1:
+                labels = " and ".join(repr(column.label) for column in found[:2])
+                raise table.fault(f"the columns {labels} both give {name}; keep one")
             if found:
-                return found
-    return []
+                return found[0]
+    return None
 
 
-def _question(table: Table, column: Column, layout: TableLayout, absent: list[str]) -> None:
+def _gist(label: str) -> str:
+    return squeezed(_UNIT.sub("", label)).removesuffix("s")
+
+
+def _note_reading(table: Table, column: Column, name: str, field: Field | None) -> None:
+    """Say how a header was taken where the user may have meant a total, or another unit."""
+    if _UNIT.search(column.label):
+        _note(table, column, f"read as {name}; its unit is not converted")
+    elif field and _gist(column.label) == last_word(name) and squeezed(column.label) != name:
+        _note(table, column, f"read as {name}, the {field.doc}")
+
+
+def _question(
+    table: Table, column: Column, layout: TableLayout, matched: dict[str, Column]
+) -> None:
     """Refuse a spare column that looks like a misspelt field; mention one that may be related."""
-    spellings = layout.spellings()
-    usual = {word: name for name in absent for word in spellings[name]}
     hint = f"list it under tables.{layout.name}.ignore in {SETTINGS_FILE}"
+    spellings = layout.spellings()
+    absent = [name for name in layout.fields if name not in matched]
+    for name in layout.fields.keys() & matched.keys():
+        if _gist(column.label) in map(_gist, spellings[name]):
+            _note(table, column, f"not used, since {matched[name].label!r} gives {name}")
+            return
+    usual = {word: name for name in absent for word in spellings[name]}
     if meant := misspelling_of(_UNIT.sub("", column.label), usual):
         cause = f"unknown column; did you mean {usual[meant]!r}? If not, {hint}"
         raise table.fault(cause, column=column)
-    words = re.findall(r"[a-z]{3,}", column.label.lower())
-    for name in absent:
-        noun = name.rpartition("_")[2]
-        if any(noun.startswith(word) or noun in word for word in words):
-            _note(table, column, f"not used; rename it if it is {name}, or {hint}")
-            return
+    if related := [name for name in absent if _hints_at(column, name, layout.fields[name])]:
+        _note(table, column, f"not used; rename it if it is {' or '.join(related)}, or {hint}")
+
+
+def _hints_at(column: Column, name: str, field: Field) -> bool:
+    """``Opening cost`` hints at fixed_cost, and a column that says ``closed`` at forced_closed."""
+    noun = last_word(name)
+    if field.kind == "flag" and noun in map(squeezed, column.cells[:10]):
+        return True
+    words = re.findall(r"[a-z][a-z0-9]{2,}", column.label.lower())
+    nouns = (noun, *_SYNONYMS.get(noun, ()))
+    return any(noun.startswith(word) or noun in word for word in words for noun in nouns)
 
 
 def _note(table: Table, column: Column, text: str) -> None:

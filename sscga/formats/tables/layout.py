@@ -7,7 +7,13 @@ from sscga.core.fields import Field, Lane
 from sscga.core.model import Model
 
 _ENDS = (("from", "origin"), ("to", "destination"), ("product",))
-_SHORT_FORMS = {"latitude": ("lat",), "longitude": ("lon", "long", "lng")}
+_ALSO_CALLED = {
+    "latitude": ("lat",),
+    "longitude": ("lon", "long", "lng"),
+    "distance": ("distance_km", "km"),
+    "forced_open": ("force_open", "must_open"),
+    "forced_closed": ("force_closed", "force_close", "must_close"),
+}
 
 
 @dataclass(frozen=True)
@@ -27,23 +33,37 @@ class TableLayout:
     @property
     def titles(self) -> list[str]:
         """What its file or sheet may be called."""
-        others = [self.lane.name] if self.lane else self.dims if self.lists_names else []
-        return [self.name, *others]
+        if self.lane:
+            return [self.name, self.lane.name]
+        return [self.name, *self.dims] if self.lists_names else [self.name]
 
     def spellings(self) -> dict[str, list[str]]:
-        """The headers that each column may have, the usual one first."""
-        spellings = {}
-        for position, (key, dim) in enumerate(zip(self.keys, self.dims, strict=True)):
-            others = ("id",) if self.lists_names else _ENDS[position] if self.lane else ()
-            own = [dim, f"{dim}_name", f"{dim}_id"] if self.dims.count(dim) == 1 else []
-            spellings[key] = [key, *own, *others]
-        for column, field in self.fields.items():
-            spellings[column] = [column, field.name, *_SHORT_FORMS.get(column, ())]
-            if self.lane and (bare := column.removeprefix("lane_")) not in self.fields:
-                spellings[column].append(bare)
-            if self.lane and f"unit_{column}" not in self.fields:
-                spellings[column].append(f"unit_{column}")
+        """The headers that each column may have. Where a table has several, the first counts."""
+        keys = {key: self._key_spellings(position) for position, key in enumerate(self.keys)}
+        return keys | {column: self._field_spellings(column) for column in self.fields}
+
+    def _key_spellings(self, position: int) -> list[str]:
+        spellings, dim = [self.keys[position]], self.dims[position]
+        if self.dims.count(dim) == 1:
+            spellings += [dim, f"{dim}_name", f"{dim}_id"]
+        if self.lists_names:
+            spellings.append("id")
+        elif self.lane:
+            spellings += _ENDS[position]
         return spellings
+
+    def _field_spellings(self, column: str) -> list[str]:
+        spellings = [self.fields[column].name, column, *_ALSO_CALLED.get(column, ())]
+        # Among lanes, "cost" can only mean the first kind of cost, and "emission" likewise.
+        noun = last_word(column)
+        if self.lane and column == next(name for name in self.fields if last_word(name) == noun):
+            short = (f"unit_{noun}", f"{noun}_per_unit", noun)
+            spellings += [word for word in short if word not in self.fields]
+        return spellings
+
+
+def last_word(column: str) -> str:
+    return column.rpartition("_")[2]
 
 
 def table_layouts(model: Model) -> list[TableLayout]:
@@ -54,10 +74,10 @@ def table_layouts(model: Model) -> list[TableLayout]:
         left[:] = [field for field in left if field not in fields]
         return _columns(fields, prefix)
 
-    layouts = [
-        TableLayout(plural, (dim,), ("name",), take([f for f in left if f.dims == (dim,)], dim))
-        for dim, plural in model.dims.items()
-    ]
+    layouts = []
+    for dim, plural in model.dims.items():
+        own = [field for field in left if field.dims == (dim,)]
+        layouts.append(TableLayout(plural, (dim,), ("name",), take(own, dim)))
     for lane in model.lanes:
         own = [f for f in left if f.lane == lane.name and sorted(f.dims) == sorted(lane.dims)]
         name = "lanes" if len(model.lanes) == 1 else lane.name

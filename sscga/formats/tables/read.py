@@ -108,9 +108,9 @@ def _matched(layout: TableLayout, source: Source, settings: dict[str, Any]) -> M
 def _values(item: Matched, tables: list[Matched]) -> dict[str, Floats]:
     values = {}
     for name, column in item.values.items():
-        around = partial(_marks_around, item, tables)
-        mark = item.source.decimal or cells.decimal_mark(item.table, column, around)
-        values[name] = cells.read_values(item.table, column, item.layout.fields[name], mark)
+        field, around = item.layout.fields[name], partial(_marks_around, item, tables)
+        mark = item.source.decimal or cells.decimal_mark(item.table, column, field, around)
+        values[name] = cells.read_values(item.table, column, field, mark)
     if item.layout.lists_names:
         _refuse_total(item, values)
     _refuse_gaps(item, values)

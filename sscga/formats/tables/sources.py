@@ -3,16 +3,21 @@
 import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from sscga.core.errors import InputError, unknown
 from sscga.core.model import Model
 from sscga.formats.native import split_document
-from sscga.formats.numerals import MARKS
 from sscga.formats.sheets import Table, misspelling_of, read_csv, squeezed
 from sscga.formats.tables.layout import TableLayout, table_layouts
+from sscga.formats.tables.mapping import (
+    MAPPING_KEYS,
+    refuse_stray_mapping,
+    shared_entries,
+    table_entries,
+)
 from sscga.formats.tables.settings import (
     SETTINGS_FILE,
     SETTINGS_HEADER,
@@ -26,7 +31,6 @@ from sscga.models import DEFAULT_MODEL
 
 # A longer YAML file is a whole instance, and not worth parsing twice.
 _LARGEST_MAPPING = 100_000
-_SHARED_KEYS: tuple[str, ...] = ("decimal", "encoding")
 _TABLE_FILE = re.compile(r"([^.~].*?)\.((csv|tsv|txt)(\.gz)?|xls[xm])", re.IGNORECASE)
 
 
@@ -72,22 +76,24 @@ def locate(path: FilePath, settings: Settings | None = None) -> Located:
     home = Path(path).parent if settings else Path(path)
     present = tables_in(home)
     settings = settings or _settings_of(home, present)
-    entries = {"model": DEFAULT_MODEL} | settings.entries
-    mapping = entries.pop("tables", None) or {}
-    shared = {key: entries.pop(key) for key in _SHARED_KEYS if key in entries}
+    entries = {key: value for key, value in settings.entries.items() if key not in MAPPING_KEYS}
+    sources = {}
     try:
-        model, given = split_document(entries)
+        refuse_stray_mapping(entries)
+        model, given = split_document(entries, DEFAULT_MODEL)
         layouts = table_layouts(model)
-        mapped = _mapped(mapping, layouts)
-        sources = {
-            layout.name: source
-            for layout in layouts
-            if (source := _source(layout, shared, mapped.get(layout.name, {}), home, present))
-        }
+        mapped = table_entries(settings.entries.get("tables") or {}, layouts)
+        shared = shared_entries(settings.entries)
+        for layout in layouts:
+            entry = mapped.get(layout.name, {})
+            if source := _source(layout, entry, home, present):
+                how_to_read = {key: entry[key] for key in entry if key != "file"}
+                sources[layout.name] = replace(source, **shared | how_to_read)
     except InputError as error:
         raise (error if error.file else settings.blame(error)) from None
-    _refuse_misnamed(layouts, sources, present)
-    return Located(model, settings, given, layouts, sources)
+    located = Located(model, settings, given, layouts, sources)
+    _refuse_misnamed(located, present)
+    return located
 
 
 def tables_in(home: Path) -> list[tuple[str, Source]]:
@@ -115,18 +121,32 @@ def find_table(titles: Collection[str], present: list[tuple[str, Source]]) -> So
     return matches[0] if matches else None
 
 
-def input_files(path: FilePath) -> list[Path]:
-    """The files that reading an instance opens, as far as they can be told."""
-    path, located = Path(path), None
+def clash_with_instance(output: Path, instance: Path) -> str | None:
+    """How writing a file would harm the instance at a path, if it would."""
+    located = _located_if_tables(instance)
+    files = [instance]
+    if located:
+        files += [Path(located.settings.file), *(item.file for item in located.sources.values())]
+    if output.exists() and any(file.exists() and output.samefile(file) for file in files):
+        return "is also an input"
+    home = instance if instance.is_dir() else instance.parent
+    match = _TABLE_FILE.fullmatch(output.name)
+    if located and match and output.parent.resolve() == home.resolve():
+        titles = [SETTINGS_SHEET, *(title for item in located.layouts for title in item.titles)]
+        if _is_called(match[1], titles) or _misnamed(match[1], located):
+            return "would be taken for a table of the instance"
+    return None
+
+
+def _located_if_tables(path: Path) -> Located | None:
+    # Whatever is wrong with the instance is reported when it is read.
     with suppress(InputError, OSError):
         if path.is_dir():
-            located = locate(path)
-        elif plain_suffix(path) in (".yaml", ".yml") and path.stat().st_size < _LARGEST_MAPPING:
+            return locate(path)
+        if plain_suffix(path) in (".yaml", ".yml") and path.stat().st_size < _LARGEST_MAPPING:
             settings = settings_in_yaml(path)
-            located = locate(path, settings) if settings.needs_tables else None
-    if located is None:
-        return [path]
-    return [path, Path(located.settings.file), *(item.file for item in located.sources.values())]
+            return locate(path, settings) if settings.needs_tables else None
+    return None
 
 
 def _is_called(title: str, titles: Collection[str]) -> bool:
@@ -142,97 +162,41 @@ def _settings_of(home: Path, present: list[tuple[str, Source]]) -> Settings:
         return settings_in_table(table.read([SETTINGS_SHEET], SETTINGS_HEADER[:2]))
     if files:
         return settings_in_yaml(files[0])
-    for other in sorted(home.glob("*.y*ml"))[:1]:
+    if other := min([*home.glob("*.y*ml"), *home.glob("instance.json")], default=None):
         log.warning("%s is not read; settings belong in %s", other, SETTINGS_FILE)
     return Settings(home)
 
 
-def _mapped(mapping: Any, layouts: list[TableLayout]) -> dict[str, dict[str, Any]]:
-    """The entries under ``tables``, by the usual name of each table. Text alone names a file."""
-    if not isinstance(mapping, Mapping):
-        raise InputError("expected a mapping from each table to its file and columns", "tables")
-    usual = {title: layout.name for layout in layouts for title in layout.titles}
-    mapped = {}
-    for title, entry in mapping.items():
-        if title not in usual:
-            raise unknown("table", title, [layout.name for layout in layouts], "tables")
-        if not isinstance(entry, Mapping | str) or usual[title] in mapped:
-            raise InputError("expected one mapping with `file` and `columns`", f"tables.{title}")
-        mapped[usual[title]] = {"file": entry} if isinstance(entry, str) else dict(entry)
-    return mapped
-
-
 def _source(
-    layout: TableLayout,
-    shared: dict[str, Any],
-    entry: dict[str, Any],
-    home: Path,
-    present: list[tuple[str, Source]],
+    layout: TableLayout, entry: dict[str, Any], home: Path, present: list[tuple[str, Source]]
 ) -> Source | None:
+    """The file that a table's entry names, or else the file or sheet that is called after it."""
     place = f"tables.{layout.name}"
-    given = {key: _checked(key, value, key, layout) for key, value in shared.items()}
-    given |= {key: _checked(key, value, f"{place}.{key}", layout) for key, value in entry.items()}
-    if "file" in given:
+    if "file" in entry:
         folder = home if home.is_dir() else home.parent
-        file = folder / given.pop("file").replace("\\", "/")
+        file = folder / entry["file"].replace("\\", "/")
         if not file.exists():
             raise InputError(f"no such file: {file}", f"{place}.file")
-        return Source(file, **given)
-    if "sheet" in given and not home.is_dir():
-        return Source(home, **given)
+        return Source(file)
+    if "sheet" in entry and not home.is_dir():
+        return Source(home)
     found = find_table(layout.titles, present)
     if entry and not found:
         raise InputError(f"nothing here is called {layout.name}; give its `file`", place)
-    return found and replace(found, **given)
+    return found
 
 
-def _checked(key: str, value: Any, place: str, layout: TableLayout) -> Any:
-    keys = [item.name for item in fields(Source)]
-    if key not in keys:
-        raise unknown("key", key, keys, place.rpartition(".")[0])
-    if key == "columns":
-        return _checked_columns(value, place, layout)
-    if key == "ignore":
-        headers = value.split(",") if isinstance(value, str) else value
-        if not isinstance(headers, list) or not all(isinstance(item, str) for item in headers):
-            raise InputError("expected a list of headers", place)
-        return headers
-    if not isinstance(value, str) or not value or "\0" in value:
-        raise InputError("expected text", place)
-    if key == "decimal":
-        marks = {word: mark for mark, word in MARKS.items()} | {mark: mark for mark in MARKS}
-        if value not in marks:
-            raise unknown("decimal mark", value, MARKS.values(), place)
-        return marks[value]
-    return value
-
-
-def _checked_columns(columns: Any, place: str, layout: TableLayout) -> dict[str, str]:
-    if not isinstance(columns, Mapping) or not all(isinstance(v, str) for v in columns.values()):
-        raise InputError("expected a mapping from each of our columns to your header", place)
-    spellings = layout.spellings()
-    usual = {word: column for column, words in spellings.items() for word in words}
-    checked = {}
-    for word, header in columns.items():
-        if word not in usual:
-            error = unknown("column", word, spellings, place)
-            if header in usual:
-                error.cause += f" (ours goes first, as in `{header}: {word}`)"
-            raise error
-        if usual[word] in checked:
-            raise InputError(f"{usual[word]} is given twice", place)
-        checked[usual[word]] = header
-    return checked
-
-
-def _refuse_misnamed(
-    layouts: list[TableLayout], sources: dict[str, Source], present: list[tuple[str, Source]]
-) -> None:
+def _refuse_misnamed(located: Located, present: list[tuple[str, Source]]) -> None:
     """A table that is optional would go unread, and unnoticed, under a misspelt name."""
-    used = [(source.file, source.sheet) for source in sources.values()]
-    missing = [layout.name for layout in layouts if layout.name not in sources]
+    used = [(source.file, source.sheet) for source in located.sources.values()]
     for title, source in present:
-        meant = misspelling_of(title, [*missing, SETTINGS_SHEET])
-        if meant and (source.file, source.sheet) not in used and not _is_called(title, [meant]):
+        if (source.file, source.sheet) not in used and (meant := _misnamed(title, located)):
             cause = f"looks like the table {meant!r}; rename it to that, or to something unlike it"
             raise InputError(cause, source.sheet and f"sheet {source.sheet}", source.file)
+
+
+def _misnamed(title: str, located: Located) -> str | None:
+    """The missing table that a title seems to be a misspelling of."""
+    missing = [layout.name for layout in located.layouts if layout.name not in located.sources]
+    meant = misspelling_of(title, [*missing, SETTINGS_SHEET])
+    return None if meant is None or _is_called(title, [meant]) else meant

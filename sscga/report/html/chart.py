@@ -39,10 +39,8 @@ def draw_chart(
     colours = _shades(more[0]) if more else [PALETTE[0]] * len(front)
     radius = 5.5 if len(front) <= _MOST_NUMBERED else 3
     marks = [
-        Mark(to_x(x), to_y(y), radius, colour, _tip(number, point, scores))
-        for number, (point, x, y, colour) in enumerate(
-            zip(front, across, up, colours, strict=True), 1
-        )
+        Mark(to_x(across[row]), to_y(up[row]), radius, colours[row], _tip(row + 1, point, scores))
+        for row, point in enumerate(front)
     ]
     ring = marks[chosen]._replace(radius=10, colour=PALETTE[1])
     wanted = [(ring, f"plan {chosen + 1}", 13.0)]

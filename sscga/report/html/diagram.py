@@ -10,7 +10,6 @@ from sscga.core.plan import Plan
 from sscga.core.wording import amount
 from sscga.report.html.drawing import NEUTRAL, Colours, Label, shortened
 from sscga.report.html.stages import REST, Hop, Node, stages
-from sscga.report.phrases import noun
 
 NODE_WIDTH = 10
 _GAP, _TOP = 11, 34
@@ -62,7 +61,7 @@ def draw_diagram(instance: Instance, plan: Plan, colours: Colours, width: float)
     tints = {node: colours.get((dims[node.column], node.name)) for node in sizes}
     layout = Layout(_lefts(list(sizes), len(dims), width), tops, scale, tints)
     headings = [
-        Label(left + NODE_WIDTH / 2, 16, noun(instance, dim, 2), 11, "middle")
+        Label(left + NODE_WIDTH / 2, 16, instance.noun(dim, 2), 11, "middle")
         for left, dim in zip(layout.lefts, dims, strict=True)
     ]
     return Diagram(width, height, headings, list(_ribbons(hops, layout)), *_bars(sizes, layout))

@@ -82,11 +82,9 @@ def place_labels(
             if _inside(box, frame) and not any(_overlap(box, other) for other in taken):
                 taken.append(box)
                 anchor, edge = ("start", box[0]) if dx > 0 else ("end", box[2])
-                labels.append(
-                    Label(
-                        edge if dx else x, y + 0.35 * size, text, size, anchor if dx else "middle"
-                    )
-                )
+                if not dx:
+                    anchor, edge = "middle", x
+                labels.append(Label(edge, y + 0.35 * size, text, size, anchor))
                 break
     return labels
 

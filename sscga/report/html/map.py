@@ -25,6 +25,8 @@ from sscga.report.html.drawing import (
 
 _KM_PER_DEGREE = 111.195
 _MARGIN = 34
+# Marks have their full size on a map this wide.
+_FULL_WIDTH = 880
 # More than these would only slow the page down: they could not be told apart.
 _MOST_LINKS = 6000
 _MOST_IDLE = 2000
@@ -66,8 +68,7 @@ def mappable(instance: Instance) -> bool:
 def neighbourly_colours(instance: Instance, facilities: Sequence[tuple[str, str]]) -> Colours:
     """Each facility takes the colour whose nearest bearer is farthest away."""
     spots = _Projection(instance, 1000).spots
-    index = {dim: {name: i for i, name in enumerate(instance.names[dim])} for dim in spots}
-    where = np.array([spots[dim][index[dim][name]] for dim, name in facilities])
+    where = np.array([spots[dim][instance.positions[dim][name]] for dim, name in facilities])
     nearest = np.full((len(facilities), len(PALETTE)), np.inf)
     colours = {}
     for number, facility in enumerate(facilities):
@@ -105,7 +106,8 @@ class _Projection:
         if np.ptp(longitudes % 360) < np.ptp(longitudes) - 1:  # astride the date line
             east, longitudes = {dim: east[dim] % 360 for dim in east}, longitudes % 360
         latitudes = np.concatenate(list(north.values()))
-        self.east, self.north = ((v.min() + v.max()) / 2 for v in (longitudes, latitudes))
+        self.east = (longitudes.min() + longitudes.max()) / 2
+        self.north = (latitudes.min() + latitudes.max()) / 2
         squeeze = max(0.1, math.cos(math.radians(self.north)))
         across, up = max(np.ptp(longitudes) * squeeze, 1e-3), max(np.ptp(latitudes), 1e-3)
         self.per_degree_north = min(
@@ -146,7 +148,7 @@ def _deliveries(
     total = sum(len(flows.quantity) for flows in plan.flows.values())
     largest = max(flows.quantity.max(initial=0.0) for flows in plan.flows.values()) or 1.0
     stride = max(1, math.ceil(total / _MOST_LINKS))
-    size = min(1.0, view.width / 880 * 10 / math.sqrt(1 + total / stride) + 0.1)
+    size = min(1.0, view.width / _FULL_WIDTH * 10 / math.sqrt(1 + total / stride) + 0.1)
     links, ends = [], []
     for lane in instance.model.lanes:
         flows = plan.flows[lane.name]
@@ -170,7 +172,9 @@ def _facilities(
 ) -> tuple[list[Named], list[Mark]]:
     """The open facilities with their names, the busiest first, and those left unused."""
     count = sum(map(len, plan.open.values()))
-    radius = (7.5 if count <= 25 else 5 if count <= 250 else 3) * min(1, 0.3 + view.width / 880)
+    radius = (7.5 if count <= 25 else 5 if count <= 250 else 3) * min(
+        1, 0.3 + view.width / _FULL_WIDTH
+    )
     hubs, idle = [], []
     for dim, opened in plan.open.items():
         names, spots = instance.names[dim], view.spots[dim].tolist()
@@ -210,4 +214,7 @@ def _placed(instance: Instance) -> list[str]:
 
 
 def _degrees(value: float, sides: str) -> str:
-    return f"{round(abs(value), 6):g}°{sides[value < 0] if round(value, 6) else ''}"
+    """``52.5°N``, where ``sides`` holds the letters for above and below zero."""
+    value = round(value, 6)
+    side = sides[0] if value > 0 else sides[1] if value < 0 else ""
+    return f"{abs(value):g}°{side}"

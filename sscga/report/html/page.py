@@ -8,9 +8,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from sscga import __version__
 from sscga.core.instance import Instance
-from sscga.core.plan import Evaluation, Load
+from sscga.core.plan import Evaluation, Load, Plan
 from sscga.core.result import Result, read_plan
-from sscga.core.wording import amount, amounts, listed, percent
+from sscga.core.wording import amount, amounts, percent
 from sscga.report import phrases
 from sscga.report.html import story
 from sscga.report.html.chart import SHADES, draw_chart
@@ -58,7 +58,7 @@ def render(instance: Instance, result: Result) -> str:
         title=phrases.title(instance),
         instance=instance,
         result=result,
-        settings=[f"{name} = {_setting(value)}" for name, value in result.options.items()],
+        settings=phrases.settings(result),
         version=__version__,
         **content,
     )
@@ -66,10 +66,7 @@ def render(instance: Instance, result: Result) -> str:
 
 def _front(instance: Instance, result: Result) -> dict[str, Any]:
     front = result.front or []
-    scores = instance.model.evaluate(
-        instance, read_plan(instance, front[0]["open"], front[0]["flows"])
-    ).objectives
-    scores = scores if len(scores) > 1 else ("cost", "emissions")
+    scores = instance.model.evaluate(instance, _read(instance, front[0])).front_scores
     chosen = story.balanced(front, scores)
     colours = _colours(instance, [front[chosen], front[0], front[-1]])
     rows = sorted({*phrases.thinned(len(front), _MOST_PLANS), chosen})
@@ -89,17 +86,19 @@ def _front(instance: Instance, result: Result) -> dict[str, Any]:
             "rows": rows,
             "chosen": chosen,
             "ends": {
-                name: draw_map(
-                    instance, read_plan(instance, end["open"], end["flows"]), colours, _WIDTH / 2
-                )
+                name: draw_map(instance, _read(instance, end), colours, _WIDTH / 2)
                 for name, end in (ends.items() if comparable else ())
             },
         },
     }
 
 
+def _read(instance: Instance, stored: Mapping[str, Any]) -> Plan:
+    return read_plan(instance, stored["open"], stored["flows"])
+
+
 def _plan(instance: Instance, stored: Mapping[str, Any], colours: Colours) -> dict[str, Any]:
-    plan = read_plan(instance, stored["open"], stored["flows"])
+    plan = _read(instance, stored)
     evaluation = instance.model.evaluate(instance, plan)
     on_map = mappable(instance)
     parts = {"Cost": evaluation.cost_parts, "Emissions": evaluation.emission_parts}
@@ -144,7 +143,7 @@ def _loads(
     for kind, of in dict.fromkeys((load.kind, load.of) for load in evaluation.loads):
         loads = [load for load in evaluation.loads if (load.kind, load.of) == (kind, of)]
         loads.sort(key=lambda load: -load.quantity)
-        kinds = phrases.noun(instance, kind, len(opened.get(kind, ())))
+        kinds = instance.noun(kind, len(opened.get(kind, ())))
         tables[f"{kinds}, {of}" if of else kinds] = list(_load_rows(loads, colours))
     return tables
 
@@ -155,9 +154,3 @@ def _load_rows(loads: Sequence[Load], colours: Colours) -> Iterator[Row]:
         limit, colour = load.capacity or 0.0, colours.get((load.kind, load.name), NEUTRAL)
         remark = f"{percent(load.quantity / limit)} of {amount(limit, 0)}" if limit else ""
         yield Row(load.name, figure, remark, load.quantity / longest, limit / longest, colour)
-
-
-def _setting(value: Any) -> str:
-    if isinstance(value, list):
-        return listed([_setting(entry) for entry in value], 5)
-    return amount(value) if isinstance(value, float) else "none" if value is None else str(value)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from sscga.core.instance import Instance
 from sscga.core.plan import Plan
-from sscga.report.phrases import noun
 
 REST = "rest"
 _MOST_FACILITIES = 30
@@ -48,17 +47,18 @@ def _columns(instance: Instance, plan: Plan) -> tuple[list[str], Links]:
     latest: dict[str, int] = {}
     links: Links = defaultdict(float)
     for lane in instance.model.lanes:
-        for dim, after in ((lane.source, None), (lane.target, lane.source)):
-            if dim not in latest or (after and latest[dim] <= latest[after]):
-                latest[dim] = len(dims)
-                dims.append(dim)
+        if lane.source not in latest:
+            latest[lane.source] = len(dims)
+            dims.append(lane.source)
+        if latest.get(lane.target, -1) <= latest[lane.source]:
+            latest[lane.target] = len(dims)
+            dims.append(lane.target)
         flows = plan.flows[lane.name]
         for source, target, quantity in zip(*(part.tolist() for part in flows[:3]), strict=True):
             if quantity > 0:
                 start = Node(latest[lane.source], instance.names[lane.source][source])
-                links[start, Node(latest[lane.target], instance.names[lane.target][target])] += (
-                    quantity
-                )
+                end = Node(latest[lane.target], instance.names[lane.target][target])
+                links[start, end] += quantity
     return dims, links
 
 
@@ -79,7 +79,7 @@ def _grouped(links: Links, column: int, instance: Instance, dim: str) -> Links:
         word = " "
     counts = Counter(tags.values())
     group = {
-        node: Node(column, f"{counts[tag]:,}{word}{noun(instance, dim, counts[tag])}", tag)
+        node: Node(column, f"{counts[tag]:,}{word}{instance.noun(dim, counts[tag])}", tag)
         for node, tag in tags.items()
         if counts[tag] > 1
     }

@@ -83,10 +83,9 @@ def _tell_frontier(front: Sequence[Point], chosen: int) -> Story:
         return percent(1 - point["emissions"] / first["emissions"]), more
 
     def card(title: str, number: int) -> Card:
-        cut, more = deal(front[number])
-        price = (front[number]["cost"] - first["cost"]) / (
-            first["emissions"] - front[number]["emissions"]
-        )
+        point = front[number]
+        cut, more = deal(point)
+        price = (point["cost"] - first["cost"]) / (first["emissions"] - point["emissions"])
         remark = f"emissions for {more} more cost, or {_whole(price)} per unit avoided"
         return Card(f"{title} · plan {number + 1}", f"\N{MINUS SIGN}{cut}", remark)
 

@@ -1,0 +1,49 @@
+"""Where to put the next cap, so that the plans of a frontier come out evenly spread."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from sscga.core.plan import exceeds
+from sscga.solving.tradeoff import Point
+
+# Emissions closer than this share count as equal: solvers cannot hold a cap between them.
+_RESOLUTION = 1e-7
+
+
+class Stretch(NamedTuple):
+    """The caps between two neighbouring plans that may still give a third: those over ``low``."""
+
+    cheaper: Point
+    cleaner: Point
+    low: float
+
+    @property
+    def width(self) -> float:
+        return just_under(self.cheaper.emissions) - self.low
+
+    def cap(self, spacing: float) -> float:
+        """The middle one of the evenly spaced caps that fit here.
+
+        The more of the stretch has turned out empty, the likelier it is a leap between two sets of
+        facilities, and the higher the cap goes, to settle that in few solves.
+        """
+        empty = self.low - self.cleaner.emissions
+        if empty > 30 * self.width:
+            return just_under(self.cheaper.emissions)
+        if empty > self.width / 2:
+            return self.low + self.width * 7 / 8
+        parts = max(2, round(self.width / spacing))
+        return self.low + self.width * (parts // 2) / parts
+
+
+def stretches_between(points: Sequence[Point], tried: Sequence[float]) -> Iterator[Stretch]:
+    """What is left between neighbouring plans, above the caps that were ``tried`` there."""
+    for cheaper, cleaner in pairwise(points):
+        below = [cap for cap in tried if exceeds(cheaper.emissions, cap)]
+        if (stretch := Stretch(cheaper, cleaner, max([cleaner.emissions, *below]))).width > 0:
+            yield stretch
+
+
+def just_under(emissions: float) -> float:
+    return emissions * (1 - _RESOLUTION)
