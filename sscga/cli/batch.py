@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
@@ -21,19 +21,25 @@ _MOST_LISTED = 20
 @contextmanager
 def batch_progress(as_json: bool, resumable: bool = True) -> Iterator["Watcher"]:
     """A bar on a terminal; elsewhere plain lines, unless the output is JSON."""
-    latest: list[Progress] = []
+    display: AbstractContextManager[Watcher]
+    if sys.stderr.isatty():
+        display = _bar()
+    else:
+        display = nullcontext(lambda _: None) if as_json else _lines()
+    latest: Progress | None = None
     try:
-        with (_bar if sys.stderr.isatty() else _silence if as_json else _lines)() as show:
+        with display as show:
 
             def watch(state: "Progress") -> None:
-                latest[:] = [state]
+                nonlocal latest
+                latest = state
                 show(state)
 
             yield watch
     except KeyboardInterrupt:
-        if not (latest and resumable):
+        if latest is None or not resumable:
             raise
-        stored = f"{latest[0].done:,} of {latest[0].total:,} runs are stored"
+        stored = f"{latest.done:,} of {latest.total:,} runs are stored"
         print(f"Interrupted. {stored}; the same command does the rest.", file=sys.stderr)
         raise Exit(130) from None
 
@@ -98,8 +104,3 @@ def _lines() -> Iterator["Watcher"]:
         print(f"{state.name}: {news}", file=sys.stderr, flush=True)
 
     yield show
-
-
-@contextmanager
-def _silence() -> Iterator["Watcher"]:
-    yield lambda _: None

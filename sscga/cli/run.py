@@ -45,7 +45,10 @@ def run(
     flags = {"jobs": "--jobs", "scheduler": "--scheduler"}
     with batch_progress(as_json) as progress, blaming_flags(flags):
         experiment = sscga.run(config, out, jobs=jobs, scheduler=scheduler, progress=progress)
-    (_print_json if as_json else _print_tables)(experiment)
+    if as_json:
+        _print_json(experiment)
+    else:
+        _print_tables(experiment)
     if report_failures(experiment.runs):
         print("The same command tries them again.", file=sys.stderr)
     if experiment.misses:

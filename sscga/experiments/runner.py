@@ -14,7 +14,7 @@ from sscga.core.errors import InputError
 from sscga.experiments import gate
 from sscga.experiments.batch import Batch, Case, Method, read_batch
 from sscga.experiments.local import run_locally
-from sscga.experiments.outputs import check_outputs, write_comparisons, write_tables
+from sscga.experiments.outputs import check_outputs, write_tables, write_wilcoxon
 from sscga.experiments.records import Experiment, Record
 from sscga.experiments.store import open_store, run_key, store_run, stored_figures
 from sscga.experiments.summary import best_bound, best_known, given, summarise
@@ -66,7 +66,11 @@ def run(
     with open_store(folder):
         experiment = run_batch(batch, folder, engine, progress)
         write_tables(experiment)
-        write_comparisons(experiment)
+        write_wilcoxon(experiment)
+        # Matplotlib is slow to load, and a dry run or a refused config has no need of it.
+        from sscga.experiments.charts import write_charts
+
+        write_charts(experiment)
     return experiment
 
 

@@ -18,7 +18,8 @@ _FEWEST_PAIRS = 6
 _NO_PLAN = 1e30
 _DECIMALS = 9
 
-Gaps = dict[str, dict[int, float]]
+# One solver's objectives, [instance][seed], each as a multiple of its instance's reference.
+_Scores = dict[str, dict[int, float]]
 
 
 @dataclass(frozen=True)
@@ -39,12 +40,12 @@ class Contest:
 
 def contests(experiment: Experiment) -> list[Contest]:
     """Every two solvers with runs to pair. ``better`` names one only if that is significant."""
-    gaps = _gaps(experiment)
-    tests = [_contest(first, second, gaps) for first, second in combinations(gaps, 2)]
-    held = [test for test in tests if test.pairs]
+    scores = _scores_by_solver(experiment)
+    every = (_contest(first, second, scores) for first, second in combinations(scores, 2))
+    tests = [test for test in every if test.pairs]
     return [
         replace(test, p_holm=p, better=test.better if p < LEVEL else None)
-        for test, p in zip(held, holm([test.p_value for test in held]), strict=True)
+        for test, p in zip(tests, holm([test.p_value for test in tests]), strict=True)
     ]
 
 
@@ -56,36 +57,42 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return adjusted.tolist()
 
 
-def _gaps(experiment: Experiment) -> dict[str, Gaps]:
-    """Each run's objective, [solver][instance][seed], on a scale that all instances share."""
-    scored = {
-        row.instance: row.reference for row in experiment.summary if row.reference is not None
-    }
-    gaps: dict[str, Gaps] = defaultdict(lambda: defaultdict(dict))
+def _scores_by_solver(experiment: Experiment) -> dict[str, _Scores]:
+    references = {row.instance: row.reference for row in experiment.summary}
+    scores: dict[str, _Scores] = defaultdict(lambda: defaultdict(dict))
     for run in experiment.runs:
-        if run.instance in scored:
-            scale = abs(scored[run.instance]) or 1.0
-            gap = _NO_PLAN if run.objective is None else run.objective / scale
-            gaps[run.solver][run.instance][run.seed] = gap
-    return gaps
+        if (reference := references[run.instance]) is not None:
+            score = _NO_PLAN if run.objective is None else run.objective / (abs(reference) or 1.0)
+            scores[run.solver][run.instance][run.seed] = score
+    return scores
 
 
-def _contest(first: str, second: str, gaps: dict[str, Gaps]) -> Contest:
+def _pairs(first: _Scores, second: _Scores) -> tuple[str, list[tuple[float, float]]]:
     """Instances are the independent units; seeds stand in only when there are too few of them."""
-    shared = [
-        (runs, gaps[second][name]) for name, runs in gaps[first].items() if name in gaps[second]
-    ]
-    by_instance = len(shared) >= _FEWEST_PAIRS
-    if by_instance:
-        pairs = [(fmean(own.values()), fmean(other.values())) for own, other in shared]
-    else:
-        pairs = [(own[seed], other[seed]) for own, other in shared for seed in own if seed in other]
+    shared = [(first[instance], second[instance]) for instance in first if instance in second]
+    if len(shared) >= _FEWEST_PAIRS:
+        return "instance", [(fmean(own.values()), fmean(other.values())) for own, other in shared]
+    pairs = [(own[seed], other[seed]) for own, other in shared for seed in own if seed in other]
+    return "instance and seed", pairs
+
+
+def _contest(first: str, second: str, scores: dict[str, _Scores]) -> Contest:
+    """The test of two solvers as if there were no others."""
+    paired_by, pairs = _pairs(scores[first], scores[second])
     leads = np.round([other - own for own, other in pairs], _DECIMALS)
-    wins, losses = int((leads > 0).sum()), int((leads < 0).sum())
     p_value, first_ahead = signed_rank(leads[leads != 0])
-    counts = (len(pairs), wins, len(pairs) - wins - losses, losses)
-    unit = "instance" if by_instance else "instance and seed"
-    return Contest(first, second, unit, *counts, p_value, p_value, first if first_ahead else second)
+    return Contest(
+        first,
+        second,
+        paired_by,
+        pairs=len(pairs),
+        wins=int((leads > 0).sum()),
+        ties=int((leads == 0).sum()),
+        losses=int((leads < 0).sum()),
+        p_value=p_value,
+        p_holm=p_value,
+        better=first if first_ahead else second,
+    )
 
 
 def signed_rank(leads: np.ndarray) -> tuple[float, bool]:

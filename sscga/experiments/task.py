@@ -77,8 +77,8 @@ def failure(task: Task, error: str) -> Finished:
 
 
 def figures(document: dict[str, Any]) -> dict[str, Any]:
-    front = document.get("front")
-    return {name: document.get(name) for name in _FIGURES} | {"points": front and len(front)}
+    points = len(document["front"]) if document.get("front") else None
+    return {name: document.get(name) for name in _FIGURES} | {"points": points}
 
 
 def _finished(task: Task, result: dict[str, Any], where: dict[str, Any] | None = None) -> Finished:

@@ -1,6 +1,5 @@
 """Solve a program with one of the solvers that OR-Tools bundles."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 

@@ -68,6 +68,8 @@ def cell(value: Any, spec: str | None = None) -> str:
     if spec is None and isinstance(value, float):
         spec = ",.2f" if abs(value) >= 1e4 else ",.7g"
     text = format(value, spec or ",")
+    if "e+" in text:
+        text = f"{value:,.0f}"
     # Rounding error must not read as a result better than the optimum.
     return text.removeprefix("-") if re.fullmatch(r"-[0.]+%?", text) else text
 

@@ -3,7 +3,8 @@
 import pytest
 from batches import ITEMS, config, run_here, solver
 
-from sscga.experiments.outputs import experiment_table, median_trace
+from sscga.experiments.charts import median_trace
+from sscga.experiments.outputs import experiment_table
 from sscga.experiments.significance import contests, holm
 
 PROVER = solver("prover", proves=True) | {"seeds": 1}

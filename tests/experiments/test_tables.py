@@ -11,7 +11,7 @@ from markdown_it import MarkdownIt
 from rich.console import Console
 
 from sscga.report import plots
-from sscga.report.table import Column, Table, markdown, print_table, write_table
+from sscga.report.table import Column, Table, cell, markdown, print_table, write_table
 
 HOSTILE = [
     r"a_b & 100% #1 $x^2$ {~} \input{secret} \\",
@@ -29,6 +29,11 @@ def hostile_table(copies=1):
     rows = [{"name": name, "value": 1234567.891} for name in HOSTILE * copies]
     columns = [Column("name", HOSTILE[1]), Column("value", HOSTILE[0])]
     return Table("t", " ".join(HOSTILE), columns, rows, HOSTILE)
+
+
+def test_a_large_figure_has_no_exponent():
+    """A deviation of 3.734e+04 beside a mean of 973,638 is easily misread."""
+    assert [cell(value, ",.4g") for value in (37341.2, 112.14)] == ["37,341", "112.1"]
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")

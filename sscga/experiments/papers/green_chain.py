@@ -1,10 +1,12 @@
 """Table 3 of the green-chain paper: its GA at four scales, with and without direct lanes."""
 
 from collections.abc import Sequence
+from statistics import median
 from typing import Any
 
 from sscga.experiments.findings import Claim, Findings
 from sscga.experiments.records import Experiment
+from sscga.experiments.summary import present
 from sscga.report import plots
 from sscga.report.table import Column, Table
 
@@ -64,6 +66,7 @@ def lay_out(experiment: Experiment, published: dict[str, Any]) -> Findings:
 
 def _row(experiment: Experiment, scale: int, kind: str, paper: Row) -> Row:
     ga, exact = (experiment.row(f"scale {scale} {kind}", solver) for solver in ("ga", "exact"))
+    runs = experiment.runs_of(ga.instance, "ga")
     return {
         "scale": str(scale),
         "type": kind,
@@ -71,6 +74,7 @@ def _row(experiment: Experiment, scale: int, kind: str, paper: Row) -> Row:
         "ga_best": ga.best,
         "ga_mean": ga.mean,
         "ga_seconds": ga.seconds,
+        "ga_median_seconds": median(present(run.seconds for run in runs)),
         "optimum": exact.best,
         "best_gap": ga.best_gap,
         "gap": ga.mean_gap,
@@ -81,28 +85,35 @@ def _row(experiment: Experiment, scale: int, kind: str, paper: Row) -> Row:
 
 
 def _claims(rows: list[Row]) -> list[Claim]:
-    normal, direct = rows[::2], rows[1::2]
-    spread, speed = {}, {}
-    for who in ("paper", "ga"):
-        spread[who] = max(row[f"{who}_mean"] / row[f"{who}_best"] - 1 for row in rows)
-        first, second = (sum(row[f"{who}_seconds"] for row in kind) for kind in (normal, direct))
-        speed[who] = abs(second / first - 1)
+    direct = rows[1::2]
+    paper_spread, spread = (_worst_spread(rows, who) for who in ("paper", "ga"))
+    # Our runs take milliseconds, so one stall of the machine would sway a mean.
+    paper_speed, speed = (_time_apart(rows, key) for key in ("paper_seconds", "ga_median_seconds"))
     return [
         _cheaper("best", direct),
         _cheaper("mean", direct),
         Claim(
             "The GA is robust: its mean stays close to its best",
-            f"at most {spread['paper']:.2%} above",
-            f"at most {spread['ga']:.2%} above",
-            spread["ga"] <= spread["paper"],
+            f"at most {paper_spread:.2%} above",
+            f"at most {spread:.2%} above",
+            spread <= paper_spread,
         ),
         Claim(
             f"The search is about as fast on both types (taken as within {_SAME_SPEED:.0%})",
-            f"{speed['paper']:.0%} apart",
-            f"{speed['ga']:.0%} apart",
-            speed["ga"] <= _SAME_SPEED,
+            f"{paper_speed:.0%} apart",
+            f"{speed:.0%} apart, in median runs",
+            speed <= _SAME_SPEED,
         ),
     ]
+
+
+def _worst_spread(rows: list[Row], who: str) -> float:
+    return max(row[f"{who}_mean"] / row[f"{who}_best"] - 1 for row in rows)
+
+
+def _time_apart(rows: list[Row], key: str) -> float:
+    normal, direct = (sum(row[key] for row in rows if row["type"] == kind) for kind in _TYPES)
+    return abs(direct / normal - 1)
 
 
 def _cheaper(measure: str, direct: Sequence[Row]) -> Claim:

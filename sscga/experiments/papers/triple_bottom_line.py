@@ -1,7 +1,7 @@
 """Tables 2 and 3 of the triple-bottom-line paper: three GAs, and whether pro-HGA's lead is real."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import product
 from statistics import fmean
@@ -191,7 +191,7 @@ def _leads(networks: list[list[_Problem]]) -> list[Row]:
     ]
 
 
-def _table_claims(rows: list[Row], networks: list[list[_Problem]]) -> list[Claim]:
+def _table_claims(rows: list[Mapping[str, Any]], networks: list[list[_Problem]]) -> list[Claim]:
     """``rows`` are those of the tables, and give the published figures."""
     measured = [[_measures(problem) for problem in network] for network in networks]
 
@@ -212,7 +212,7 @@ def _table_claims(rows: list[Row], networks: list[list[_Problem]]) -> list[Claim
         return Claim(text, listed(paper), found, true_of(ours) and 2 * agreeing > len(networks))
 
     return [
-        claim("No rival has more points in S* than pro-HGA (mean |S|)", "points", ".1f", max),
+        claim("No rival has more points in S* than pro-HGA (mean |S|)", "points", ".2f", max),
         claim("No rival lies nearer to S* than pro-HGA (mean DI_R)", "distance", ",.0f", min),
         claim("pro-HGA is the slowest (mean seconds)", "seconds", ".2g", max),
     ]

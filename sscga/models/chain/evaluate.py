@@ -13,6 +13,8 @@ from sscga.core.instance import Instance
 from sscga.core.plan import Load, Plan, differs, exceeds, figure
 from sscga.models.chain.fields import CUSTOMER
 
+_Link = tuple[Lane, int, int]
+
 
 class Shipment(NamedTuple):
     """One flow, with the lane's cost and its emission or distance. Both are NaN if it is barred."""
@@ -24,19 +26,24 @@ class Shipment(NamedTuple):
     cost: float
     burden: float
 
+    @property
+    def link(self) -> _Link:
+        return self.lane, self.source, self.target
+
 
 def shipments_of(instance: Instance, plan: Plan, burden: str) -> list[Shipment]:
     shipments = []
     for lane in instance.model.lanes:
         costs, burdens = instance[f"{lane.name}_cost"], instance[f"{lane.name}_{burden}"]
         flows = plan.flows[lane.name]
-        links = zip(flows.source.tolist(), flows.target.tolist(), strict=True)
-        for link, quantity in zip(links, flows.quantity.tolist(), strict=True):
-            rates = math.nan if costs is None else costs.item(link), burdens.item(link)
-            if math.isnan(sum(rates)):
-                rates = math.nan, math.nan
+        pairs = zip(flows.source.tolist(), flows.target.tolist(), strict=True)
+        for pair, quantity in zip(pairs, flows.quantity.tolist(), strict=True):
+            unit_cost = math.nan if costs is None else costs.item(pair)
+            unit_burden = burdens.item(pair)
+            if math.isnan(unit_cost) or math.isnan(unit_burden):
+                unit_cost = unit_burden = math.nan
             if quantity:
-                shipments.append(Shipment(lane, *link, quantity, *rates))
+                shipments.append(Shipment(lane, *pair, quantity, unit_cost, unit_burden))
     return shipments
 
 
@@ -100,7 +107,7 @@ def chain_violations(
         yield f"{len(plan.open[stage])} {instance.model.dims[stage]} are open, not exactly one"
     for item in shipments:
         if math.isnan(item.cost):
-            yield f"{_flow(instance, *item[:3])} uses a lane that is not allowed"
+            yield f"{_flow(instance, *item.link)} uses a lane that is not allowed"
     for load in loads:
         if exceeds(load.quantity, load.capacity):
             amounts = f"{figure(load.quantity)}, over its capacity of {figure(load.capacity or 0)}"
@@ -114,9 +121,6 @@ def over_limit(instance: Instance, field: str, what: str, amount: float) -> list
     if limit is None or not exceeds(amount, limit):
         return []
     return [f"the total {what}, {figure(amount)}, is over the {field} of {figure(limit)}"]
-
-
-_Link = tuple[Lane, int, int]
 
 
 def _due(
@@ -142,7 +146,7 @@ def _wrong_flows(
 ) -> Iterator[str]:
     sent = dict.fromkeys(due, 0.0)
     for item in shipments:
-        sent[item[:3]] = sent.get(item[:3], 0.0) + item.quantity
+        sent[item.link] = sent.get(item.link, 0.0) + item.quantity
     for link, quantity in sent.items():
         owed = due.get(link, 0.0)
         if differs(quantity, owed):

@@ -103,7 +103,9 @@ class Network:
     def _shipping(self, lane: str, quantity: Floats) -> Scores:
         """A link that carries nothing is free, even if it is barred or has no rates."""
         unit_cost, unit_emission = self.instance[f"{lane}_cost"], self.lane_emission[lane]
-        rates = unit_emission * np.nan if unit_cost is None else unit_cost, unit_emission
+        if unit_cost is None:
+            unit_cost = np.full_like(unit_emission, np.nan)
+        rates = unit_cost, unit_emission
         return Scores(*(np.where(quantity > 0, quantity * rate, 0.0) for rate in rates))
 
     def _priced(self, cost: Floats, emission: Floats, allowed: Flags) -> Scores:

@@ -66,13 +66,16 @@ def _cheapen(path: Ints, cost: Legs, emission: Legs, cap: float, allowed: float,
         run.raise_bound(manufacturer_bounds[manufacturer])
         if run.halted:
             return False
-        retailers = retailers or choices(cost[2], emission[2])
+        if retailers is None:
+            retailers = choices(cost[2], emission[2])
         paid, emitted = cost[0][:, manufacturer], emission[0][:, manufacturer]
         suppliers = staircase(np.where(emitted <= allowed, emitted, np.inf), paid)
         to_dc, room = cost[1][manufacturer], allowed - emission[1][manufacturer]
-        found = _settle(paid[suppliers], emitted[suppliers], dcs, to_dc, room, retailers, best)
-        if found[0] >= 0:
-            path[:] = suppliers[found[0]], manufacturer, *found[1:]
+        supplier, dc, retailer = _settle(
+            paid[suppliers], emitted[suppliers], dcs, to_dc, room, retailers, best
+        )
+        if supplier >= 0:
+            path[:] = suppliers[supplier], manufacturer, dc, retailer
     return True
 
 

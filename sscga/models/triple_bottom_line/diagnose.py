@@ -1,7 +1,5 @@
 """Why a triple-bottom-line instance has no plan. An instance that passes here has one."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from sscga.core.instance import Instance
@@ -26,7 +24,7 @@ def _limit_too_tight(instance: Instance) -> str | None:
     loose = instance
     while True:
         dropped = kept.pop()
-        loose = replace(loose, values={**loose.values, dropped: None})
+        loose = loose.with_options(**{dropped: None})
         if _has_plan(loose):
             break
     others = f" together with {' and '.join(kept)}" if kept else ""

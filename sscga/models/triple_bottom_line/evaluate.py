@@ -23,10 +23,9 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
         "manufacturing": over_open(instance, plan, "manufacturer", *making),
         "transport": carried / instance["vehicle_capacity"] * instance["vehicle_emission"],
     }
-    gain, harm = (
-        instance[weight] * over_open(instance, plan, "manufacturer", count)
-        for weight, count in (("job_weight", "jobs"), ("unemployment_weight", "unemployment"))
-    )
+    gain = instance["job_weight"] * over_open(instance, plan, "manufacturer", "jobs")
+    jobs_lost = over_open(instance, plan, "manufacturer", "unemployment")
+    harm = instance["unemployment_weight"] * jobs_lost
     # The new technology is a choice, and is adopted only where it does more good than harm.
     social = max(0.0, gain - harm)
 

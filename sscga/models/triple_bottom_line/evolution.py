@@ -63,8 +63,9 @@ def evolve(
 ) -> tuple[int, int]:
     """Run until a limit is met or a lone objective improves; return generations and evaluations."""
     size, done, scored = method.population, 0, 0
-    lone = goals.counted[0] + goals.counted[1] + goals.counted[2] == 1
-    record = goals.low[0] + goals.low[1] + goals.low[2]
+    lone_objective = _sum(goals.counted) == 1
+    # Scores that do not count are held at zero, so the sum of the least is the lone one's.
+    record = _sum(goals.low)
     while done < generations and scored < affordable:
         _draw_weights(rng, goals)
         for parent in range(size):
@@ -83,7 +84,7 @@ def evolve(
         if method.crossover_step or method.mutation_step:
             _adapt_rates(space, goals, method, control, pool)
         done += 1
-        if lone and goals.low[0] + goals.low[1] + goals.low[2] < record:
+        if lone_objective and _sum(goals.low) < record:
             break
     return done, scored
 
@@ -114,6 +115,11 @@ def _scores(space: Space, goals: Goals, genes: Ints) -> tuple[float, float, floa
 def _fitness(goals: Goals, scores: tuple[float, float, float]) -> float:
     weights = goals.weights
     return weights[0] * scores[0] + weights[1] * scores[1] + weights[2] * scores[2]
+
+
+@lean_kernel
+def _sum(by_goal: Floats) -> float:
+    return by_goal[0] + by_goal[1] + by_goal[2]
 
 
 @lean_kernel
@@ -164,7 +170,7 @@ def _cuckoo_search(
 @lean_kernel
 def _adapt_rates(space: Space, goals: Goals, method: Method, control: Control, pool: Ints) -> None:
     """The gain is measured with equal weights, so that generations can be compared."""
-    gain, objectives = 0.0, goals.counted[0] + goals.counted[1] + goals.counted[2]
+    gain, objectives = 0.0, _sum(goals.counted)
     for goal in range(3):
         mean = 0.0
         for row in range(method.population):

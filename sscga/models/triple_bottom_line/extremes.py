@@ -30,7 +30,8 @@ def _best_paths(first: Legs, second: Legs, first_limit: float, second_limit: flo
         # The second score falls along the steps, so the first one that fits is the best.
         step = np.searchsorted(-second[1][dc, steps], second[0][:, dc] - second_limit)
         fits = step < len(steps)
-        retailers[dc, fits] = chosen = steps[step[fits]]
+        chosen = steps[step[fits]]
+        retailers[dc, fits] = chosen
         firsts[dc, fits] = first[0][fits, dc] + first[1][dc, chosen]
         seconds[dc, fits] = second[0][fits, dc] + second[1][dc, chosen]
     (served,) = np.nonzero(firsts.min(axis=0) <= first_limit)

@@ -1,6 +1,7 @@
 """The triple-bottom-line model as a mixed-integer program: one objective, limits on the others."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -56,21 +57,24 @@ def solve(instance: Instance, parameters: MipParameters, run: Run) -> Outcome:
 def _corner(problem: Problem, first: str, parameters: MipParameters, run: Run) -> Ints | None:
     """The best path for one objective, then for each other while keeping what was won."""
     instance, path = problem.network.instance, None
+    held: dict[str, Any] = {}
     for objective in sorted(problem.objectives, key=lambda name: name != first):
         if run.halted:
             break
-        instance = replace(instance, values={**instance.values, "objectives": (objective,)})
-        plan = _SINGLE.solve(instance, parameters, run.aside()).plan
+        step = replace(instance, values={**instance.values, **held, "objectives": (objective,)})
+        plan = _SINGLE.solve(step, parameters, run.aside()).plan
         if plan is None:
             break
         path = np.concatenate([plan.open[stage] for stage in STAGES])
-        won = {
-            "cost": {"max_cost": problem.scores(path)["cost"]},
-            "emissions": {"ghg_cap": problem.scores(path)["emissions"]},
-            "social": {"min_social": social_influence(instance)[path[0]]},
-        }
-        instance = replace(instance, values={**instance.values, **won[objective]})
+        held |= _limit_at(problem, path, objective)
     return path
+
+
+def _limit_at(problem: Problem, path: Ints, objective: str) -> dict[str, Any]:
+    """The limit that keeps an objective as good as it is on this path."""
+    if objective == "social":
+        return {"min_social": social_influence(problem.network.instance)[path[0]]}
+    return {"max_cost" if objective == "cost" else "ghg_cap": problem.scores(path)[objective]}
 
 
 def _undominated(problem: Problem, paths: list[Ints]) -> list[Ints]:

@@ -50,7 +50,8 @@ def sweep(problem: Problem, grain: float, max_points: int | None, run: Run) -> t
             stairs, pairs = _advance(problem, retailers, stairs, pairs, grain)
             own = stairs.paths[levels[stairs.paths[:, 0]] == level]
             found = count + len(own)
-            if found and (run.halted or found > (max_points or found)):
+            too_many = max_points is not None and found > max_points
+            if too_many or (found and run.halted):
                 return np.concatenate([*front, own]), False
         front.append(own)
         count += len(own)
