@@ -51,7 +51,9 @@ def anneal(
     current = best = Member(np.inf, start)
     if (start.warehouse_of >= 0).all():
         best = Member(exact_cost(network, start, ledger), start)
-    heat = guide.scale * 0.15 * 4 ** uniform(rng)
+    # Tight capacities want more of both than loose ones do, so each call draws its own.
+    heat = guide.scale * 0.15 * 6 ** uniform(rng)
+    guide = guide._replace(penalty=guide.penalty * 3 ** uniform(rng) ** 2)
     done, next_prices, rebate = 0, 0, 0.0
     while done < kicks and not (done and run.halted):
         temperature, most = heat * (1 - done / kicks), min(kicks - done, _SLICE)

@@ -18,7 +18,8 @@ def founder(
 ) -> Design:
     """Open just enough appealing sites, or all if ``ample``, and pack regions and warehouses in."""
     sites, (serve, feed) = network.sites, new_rates(network)
-    warehouses, dcs = np.arange(len(sites.room)), np.arange(len(sites.dc_room))
+    warehouses: Ints = np.arange(len(sites.room))
+    dcs: Ints = np.arange(len(sites.dc_room))
     if not ample:
         warehouses = _draw_sites(dice, guide.appeal, sites.room, sites.size.sum(axis=0))
         dcs = _draw_sites(dice, guide.dc_appeal, sites.dc_room[:, None], sites.demand.sum())

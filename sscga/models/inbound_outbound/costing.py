@@ -45,7 +45,7 @@ def exact_cost(network: Network, design: Design, ledger: Ledger) -> float:
     plants, markets, held, dc_held = ledger
     for loads in (plants.load, markets.load, held):
         loads.fill(0.0)
-    dc_held.fill(-1.0)
+    dc_held.fill(-1.0)  # Closed, as against open with nothing to hold.
     cost, forbidden = 0.0, False
     for region, warehouse in enumerate(design.warehouse_of):
         dc = design.dc_of[warehouse]
@@ -78,6 +78,7 @@ def exact_cost(network: Network, design: Design, ledger: Ledger) -> float:
 
 @inner_kernel
 def _ship(trade: Trade, shipping: Shipping, barred: float, fine: float) -> float:
+    """Solve a trade. The ``fine`` is added if it cannot do without a forbidden lane."""
     total, forbidden = 0.0, False
     for product in range(len(trade.cost)):
         cost, flow, price = trade.cost[product], shipping.flow[product], shipping.price[product]

@@ -38,10 +38,10 @@ def descend(layout: Layout, near: Near, noise: float) -> int:
             if not layout.stale[warehouse]:
                 continue
             layout.stale[warehouse] = False
-            tried += layout.count[warehouse]
-            for slot in range(layout.count[warehouse] - 1, -1, -1):
+            tried += layout.headcount[warehouse]
+            for slot in range(layout.headcount[warehouse] - 1, -1, -1):
                 _move_region(layout, near.warehouses, layout.members[warehouse, slot], noise)
-            if layout.count[warehouse] and not layout.stale[warehouse]:
+            if layout.headcount[warehouse] and not layout.stale[warehouse]:
                 _relink(layout, warehouse, noise)
                 _relocate_dc(layout, near.dcs, warehouse, noise)
                 _relocate(layout, near.warehouses, warehouse, noise)
@@ -56,7 +56,7 @@ def _move_region(layout: Layout, nearest: Ints, region: int, noise: float) -> No
     sites, over, dc_over, penalty = layout.sites, layout.over, layout.dc_over, layout.penalty
     home = layout.warehouse_of[region]
     home_dc, size = layout.dc_of[home], sites.size
-    saving = sites.fixed_cost[home] if layout.count[home] == 1 else 0.0
+    saving = sites.fixed_cost[home] if layout.headcount[home] == 1 else 0.0
     relief = -added_fine(layout, home, -size[region, IN], -size[region, OUT])
 
     best, best_target, best_other, targets = -noise, -1, -1, 0
@@ -71,12 +71,12 @@ def _move_region(layout: Layout, nearest: Ints, region: int, noise: float) -> No
             targets += 1
         step += cost_at(layout, region, target, dc)
         # Slot -1 stands for no partner: the region moves alone.
-        partners = min(layout.count[target], _PARTNERS)
+        partners = min(layout.headcount[target], _PARTNERS)
         for slot in range(-1, partners if step - relief - saving < best else -1):
             other, change = -1, step - saving
             inflow, outflow = size[region, IN], size[region, OUT]
             if slot >= 0:
-                other = layout.members[target, (slot + region) % layout.count[target]]
+                other = layout.members[target, (slot + region) % layout.headcount[target]]
                 change = step + cost_at(layout, other, home, home_dc) - layout.paid[other]
                 inflow, outflow = inflow - size[other, IN], outflow - size[other, OUT]
             change += penalty[IN] * _handover(over[home, IN], over[target, IN], inflow)
@@ -95,7 +95,7 @@ def _move_region(layout: Layout, nearest: Ints, region: int, noise: float) -> No
     move(layout, region, best_target)
     if best_other >= 0:
         move(layout, best_other, home)
-    elif layout.count[home] == 0:
+    elif layout.headcount[home] == 0:
         close(layout, home)
 
 
@@ -139,7 +139,7 @@ def _relink(layout: Layout, warehouse: int, noise: float) -> None:
 def _relocate(layout: Layout, nearest: Ints, home: int, noise: float) -> None:
     """Move all the regions of a warehouse to the closed site that suits them best."""
     sites, serve, penalty = layout.sites, layout.rates.serve, layout.penalty
-    members, count, dc = layout.members, layout.count[home], layout.dc_of[home]
+    members, count, dc = layout.members, layout.headcount[home], layout.dc_of[home]
     inflow, outflow = held(layout, home, IN), held(layout, home, OUT)
     best, best_site = np.inf, home
     for rank in range(-1, min(nearest.shape[1], _SITES)):

@@ -23,7 +23,7 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
     shipped = {}
     for lane in LANES:
         flows, unit_cost = plan.flows[lane.name], instance[f"{lane.name}_cost"]
-        links = (flows.source, flows.target, flows.product)
+        links = (flows.source, flows.target, np.asarray(flows.product))
         shipped[lane.name] = np.zeros(unit_cost.shape)
         np.add.at(shipped[lane.name], links, flows.quantity)
         costs[lane.name] = np.nansum(flows.quantity * unit_cost[links])

@@ -38,7 +38,7 @@ def solve(instance: Instance, parameters: GaParameters, run: Run) -> Outcome:
     network, rng, size = build_network(instance), new_rng(run.seed), parameters.population
     ledger, genes = new_ledger(network), instance.size("dc") + instance.size("warehouse")
     elite, crossed = round(parameters.elitism * size), round(parameters.crossover * size)
-    population = np.random.default_rng(run.seed).random((size, genes)).argsort(axis=1)
+    population: Ints = np.random.default_rng(run.seed).random((size, genes)).argsort(axis=1)
     fitness, best = np.full(size, np.inf), None
     batch = 1 + _SLICE // (
         network.rates.serve.size + network.sites.demand.size * instance.size("dc")

@@ -48,6 +48,7 @@ def solve(instance: Instance, parameters: HybridParameters, run: Run) -> Outcome
                 ascent = Ascent(network, run)
             work = _BOUND_WORK * kicks * len(network.supply)
             ascent.climb(work, min(best.cost, network.ceiling))
+            # No plan costs more than half the ceiling.
             if run.bound > 0.75 * network.ceiling:
                 return Outcome(proved=True, notes=[NO_PACKING])
             if run.over(born, settled=born - improved >= parameters.patience):

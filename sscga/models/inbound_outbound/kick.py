@@ -104,8 +104,8 @@ def _change_warehouses(rng: Rng, layout: Layout, guide: Guide, home: int) -> int
     closing = 1 + below(rng, 2) if uniform(rng) < 0.85 else 0
     opening = closing + below(rng, 3) - 1 if uniform(rng) < 0.5 else closing
     for _ in range(opening if closing else 1):
-        region = near.regions[home, below(rng, min(regions, 2 * layout.count[home]))]
-        site = _draw_closed(rng, near.warehouses[region], layout.count, guide.appeal)
+        region = near.regions[home, below(rng, min(regions, 2 * layout.headcount[home]))]
+        site = _draw_closed(rng, near.warehouses[region], layout.headcount, guide.appeal)
         if site >= 0:
             dc = layout.dc_of[layout.warehouse_of[region] if uniform(rng) < 0.3 else home]
             if uniform(rng) < 0.4:
@@ -114,14 +114,14 @@ def _change_warehouses(rng: Rng, layout: Layout, guide: Guide, home: int) -> int
             midst = site
     if midst == home:
         # With no new site, one warehouse may close, unless it is the last.
-        closing = min(closing, layout.count[home] < regions)
+        closing = min(closing, layout.headcount[home] < regions)
     rank = 0
     for _ in range(closing):
         while home < 0 and rank < regions:
             home = layout.warehouse_of[near.regions[midst, rank]]
             rank += 1 + below(rng, 2)
         if home >= 0:
-            while layout.count[home]:
+            while layout.headcount[home]:
                 move(layout, layout.members[home, 0], -1)
             close(layout, home)
             home = -1

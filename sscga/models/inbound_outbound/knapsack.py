@@ -71,8 +71,10 @@ def pack(
 
 @inner_kernel
 def _rank(sack: Knapsack, items: int, first: float, second: float) -> tuple[int, float]:
-    """List the useful items by profit per weight, a blend of the resources that leans on the
-    scarcer. Return their number, and the room in the same blend."""
+    """Order the useful items by profit per weight. Return their number, and the room by weight.
+
+    Weight blends the two resources, and leans hard on the scarcer.
+    """
     profit, size, chosen, weight, order, _ = sack
     first_load = second_load = 0.0
     for item in range(items):

@@ -15,9 +15,10 @@ DC = 2
 class Layout(NamedTuple):
     """A warehouse is open while it has a DC, and a DC while it has a warehouse.
 
-    ``members[warehouse, :count[warehouse]]`` are a warehouse's regions, and ``volume`` their
+    ``members[warehouse, :headcount[warehouse]]`` are a warehouse's regions, and ``volume`` their
     demand by product. ``paid`` is each region's cost where it is. ``over`` and ``dc_over`` are
     load less capacity. A ``stale`` warehouse has changed since its moves were last tried.
+    ``scratch`` is room for a list of regions or of warehouses.
     """
 
     sites: Sites
@@ -25,7 +26,7 @@ class Layout(NamedTuple):
     warehouse_of: Ints
     dc_of: Ints
     members: Ints
-    count: Ints
+    headcount: Ints
     dc_count: Ints
     volume: Floats
     paid: Floats
@@ -45,7 +46,7 @@ def new_layout(sites: Sites, rates: Rates) -> Layout:
         warehouse_of=np.empty(regions, np.int64),
         dc_of=np.empty(warehouses, np.int64),
         members=np.empty((warehouses, regions), np.int64),
-        count=np.empty(warehouses, np.int64),
+        headcount=np.empty(warehouses, np.int64),
         dc_count=np.empty(dcs, np.int64),
         volume=np.empty((warehouses, products)),
         paid=np.empty(regions),
@@ -62,7 +63,7 @@ def new_layout(sites: Sites, rates: Rates) -> Layout:
 def clear(layout: Layout) -> None:
     """Empty the layout, so that ``restore`` sheds its rounding error and takes in new rates."""
     layout.warehouse_of[:] = layout.dc_of[:] = -1
-    layout.count[:] = layout.dc_count[:] = layout.volume[:] = 0
+    layout.headcount[:] = layout.dc_count[:] = layout.volume[:] = 0
     layout.over[:], layout.dc_over[:] = -layout.sites.room, -layout.sites.dc_room
 
 
@@ -82,7 +83,7 @@ def restore(layout: Layout, design: Design) -> None:
 @inner_kernel
 def move(layout: Layout, region: int, target: int) -> None:
     """Hand a region to an open warehouse, or to none (-1). Its old one stays open."""
-    members, count, home = layout.members, layout.count, layout.warehouse_of[region]
+    members, count, home = layout.members, layout.headcount, layout.warehouse_of[region]
     if home >= 0:
         count[home] -= 1
         for slot in range(count[home]):
@@ -114,7 +115,7 @@ def link(layout: Layout, warehouse: int, dc: int) -> None:
     layout.dc_count[dc] += 1
     layout.dc_over[dc] += inflow
     layout.dc_of[warehouse], layout.stale[warehouse] = dc, True
-    for slot in range(layout.count[warehouse]):
+    for slot in range(layout.headcount[warehouse]):
         region = layout.members[warehouse, slot]
         layout.paid[region] = cost_at(layout, region, warehouse, dc)
 
@@ -128,8 +129,8 @@ def close(layout: Layout, warehouse: int) -> None:
 
 @inner_kernel
 def close_empty(layout: Layout) -> None:
-    for warehouse in range(len(layout.count)):
-        if (layout.count[warehouse] == 0) & (layout.dc_of[warehouse] >= 0):
+    for warehouse in range(len(layout.headcount)):
+        if (layout.headcount[warehouse] == 0) & (layout.dc_of[warehouse] >= 0):
             close(layout, warehouse)
 
 

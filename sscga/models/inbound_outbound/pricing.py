@@ -14,9 +14,8 @@ from sscga.search.jit import inner_kernel, lean_kernel
 def new_rates(network: Network) -> Rates:
     """The rates while no plant or market is scarce."""
     rates = Rates(*(np.empty(table.shape) for table in network.rates))
-    reprice(
-        network, *(np.zeros(end.capacity.shape) for end in (network.plants, network.markets)), rates
-    )
+    plants, markets = network.plants.capacity, network.markets.capacity
+    reprice(network, np.zeros(plants.shape), np.zeros(markets.shape), rates)
     return rates
 
 
