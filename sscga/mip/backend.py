@@ -14,25 +14,8 @@ from sscga.mip.program import Program, Solution
 BACKENDS = ("highs", "scip", "cp-sat")
 
 
-def optimise(program: Program, backend: str, run: Run, node_limit: int | None = None) -> Solution:
-    """Minimise within the time that ``run`` has left. A node limit keeps the answer repeatable.
-
-    The program may be a mere part of the run's problem, so nothing is recorded in ``run``.
-    """
-    own = run.aside(target=run.target)
-
-    def accept(values: Floats) -> None:
-        own.improve(float(program.cost @ values))
-
-    return follow(program, backend, own, accept, node_limit)
-
-
-def follow(
-    program: Program,
-    backend: str,
-    run: Run,
-    on_values: Callable[[Floats], None],
-    node_limit: int | None = None,
+def optimise(
+    program: Program, backend: str, run: Run, on_values: Callable[[Floats], None]
 ) -> Solution:
     """Minimise, raising the bound of ``run`` and showing each better solution to ``on_values``."""
     best = Solution(None, None, False)
@@ -44,7 +27,7 @@ def follow(
         sent_at = run.seconds
         if child.ready:
             options = {"backend": backend, "seed": run.seed, "threads": run.threads}
-            child.send((program, options | {"node_limit": node_limit}, run.seconds_left))
+            child.send((program, options, run.seconds_left))
         while not done and not _must_stop(run):
             kind, news, child_seconds = child.receive()
             # Our clock stands still while a decoder compiles, but the child works on.

@@ -51,7 +51,6 @@ class Settings:
     backend: str
     seed: int
     threads: int
-    node_limit: int | None
     deadline: float
     folder: Path
     tolerance: float = USUAL_TOLERANCE
@@ -141,8 +140,6 @@ def _parameters(settings: Settings) -> Any:
     seconds = max(settings.deadline - monotonic(), 1e-3)
     if seconds < _LONGEST_SECONDS:
         chosen.time_limit.FromMicroseconds(int(1e6 * seconds))
-    if settings.node_limit is not None and settings.backend in ("highs", "scip"):
-        chosen.node_limit = settings.node_limit
     if settings.backend == "highs":
         chosen.highs.int_options["threads"] = settings.threads
         chosen.highs.double_options["mip_feasibility_tolerance"] = settings.tolerance
@@ -174,10 +171,7 @@ def _configure_cp_sat(chosen: Any, settings: Settings) -> None:
     # The model is whole already: nothing may round it, or clip its variables.
     chosen.mip_presolve_level = 0
     chosen.mip_max_bound = 1e15
-    if settings.node_limit is not None:
-        # The nearest thing to a node limit, which stops a lone worker but not a team.
-        chosen.max_number_of_conflicts = settings.node_limit
-    chosen.num_workers = settings.threads if settings.node_limit is None else 1
+    chosen.num_workers = settings.threads
     # Workers that take turns are slower than workers that race, but repeatable.
     chosen.interleave_search = chosen.num_workers > 1 and settings.deadline == math.inf
 

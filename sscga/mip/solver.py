@@ -11,7 +11,7 @@ from sscga.core.model import Outcome, Solver
 from sscga.core.parameters import Parameters, setting
 from sscga.core.plan import Plan, exceeds
 from sscga.core.run import Run
-from sscga.mip.backend import BACKENDS, follow
+from sscga.mip.backend import BACKENDS, optimise
 from sscga.mip.program import Program
 
 # A program, and the way from the values of its variables to a plan.
@@ -57,7 +57,7 @@ def _solve(instance: Instance, formulation: Formulation, backend: str, run: Run)
             best, least = plan, float(objective)
             run.improve(least)
 
-    solution = follow(program, backend, run, judge)
+    solution = optimise(program, backend, run, judge)
     notes = [*rejection, *([solution.note] if solution.note else [])]
     if solution.values is None:
         return Outcome(None, solution.bound, solution.proved, notes=notes)

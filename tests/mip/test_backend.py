@@ -16,6 +16,10 @@ from sscga.models.carbon_cap.mip import CarbonCapMip, formulate
 every_backend = pytest.mark.parametrize("backend", BACKENDS)
 
 
+def minimise(program, backend):
+    return optimise(program, backend, Run(), lambda values: None)
+
+
 def solve(instance, backend, **more):
     return sscga.solve(instance, "mip", parameters={"backend": backend}, **more)
 
@@ -65,31 +69,17 @@ def test_a_target_ends_the_search(backend):
     assert (result.status, len(result.trace)) == ("feasible", 1)
 
 
-@pytest.mark.parametrize("threads", [1, 2])
-@every_backend
-def test_a_node_limit_is_repeatable(backend, threads):
-    """A search cut short by work, not by the clock, gives the same answer twice."""
-    rng = np.random.default_rng(1)
-    weight, program = rng.integers(100, 1000, (4, 30)), Program()
-    taken = program.variables("taken", -weight.sum(axis=0) - rng.random(30), integer=True)
-    program.constrain("room", 4, (weight, taken[None]), high=weight.sum(axis=1) / 2)
-    first, second = (optimise(program, backend, Run(threads=threads), 1) for _ in range(2))
-    assert not first.proved
-    assert np.array_equal(first.values, second.values)
-
-
 @every_backend
 def test_degenerate_programs(backend):
-    """No rows, no free variables and impossible rows are answered, and the run is left alone."""
-    run, program = Run(), Program()
+    """No rows, no free variables and impossible rows are answered."""
+    program = Program()
     barred = program.variables("barred", [np.nan, np.inf], integer=True)
-    assert optimise(program, backend, run).values.tolist() == [0, 0]
+    assert minimise(program, backend).values.tolist() == [0, 0]
     program.variables("gain", [-2.5], upper=3.7, integer=True)
-    solution = optimise(program, backend, run)
+    solution = minimise(program, backend)
     assert (solution.values.tolist(), solution.bound, solution.proved) == ([0, 0, 3], -7.5, True)
     program.constrain("needed", (), (1, barred), low=1)
-    assert optimise(program, backend, run) == Solution(None, None, True)
-    assert (run.trace, run.bound) == ([], -math.inf)
+    assert minimise(program, backend) == Solution(None, None, True)
 
 
 @every_backend
@@ -101,7 +91,7 @@ def test_flows_without_upper_limits(backend, unit):
     flow = program.variables("flow", np.array([[1, 2], [3, 1], [2, 3]]) / unit, upper=np.inf)
     program.constrain("served", 3, (1, flow), low=demand, high=demand)
     program.constrain("room", 2, (1, flow.T), (-3 * unit, is_open), high=0)
-    values = optimise(program, backend, Run()).values
+    values = minimise(program, backend).values
     assert values[flow].sum(axis=1) == pytest.approx(demand, rel=1e-9, abs=0)
     assert program.cost @ values == pytest.approx(9 + 4 / 7 + 6.3, rel=1e-9)
 
@@ -113,7 +103,7 @@ def test_an_unbounded_program_proves_nothing(backend):
     gain = program.variables("gain", [-1.0], upper=np.inf)
     program.constrain("some", (), (1, gain), low=1)
     with suppress(SolverError):
-        assert not optimise(program, backend, Run()).proved
+        assert not minimise(program, backend).proved
 
 
 @every_backend
@@ -123,7 +113,7 @@ def test_a_native_error_is_a_solver_error(backend):
     chosen = program.variables("chosen", [1.0], integer=True)
     program.constrain("nonsense", (), (1, chosen), low=np.nan)
     with pytest.raises(SolverError, match=f"{backend} solver failed.*NaN"):
-        optimise(program, backend, Run())
+        minimise(program, backend)
 
 
 def test_a_plan_that_fails_the_evaluator_is_unknown():
