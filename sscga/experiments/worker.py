@@ -2,7 +2,6 @@
 
 import threading
 from functools import cache
-from importlib import import_module
 
 from sscga.core.clock import CLOCK
 from sscga.core.errors import InputError, SolverError
@@ -61,8 +60,6 @@ class Worker:
 def serve() -> None:
     """The life of a worker process. A task comes with its instance only when that is a new one."""
     runner = Parent()
-    # Numba imports this on the first call of any kernel, which would count in the first run's time.
-    import_module("numpy.ma")
     CLOCK.on_compile = cache(lambda: runner.send(_COMPILING))
     data, instance = b"", None
     while True:

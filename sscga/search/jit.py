@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -10,6 +11,7 @@ from tempfile import TemporaryFile
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy.ma  # noqa: F401 - Numba would import it in a kernel's first call, on the clock.
 from numba.core import event
 from numba.extending import register_jitable
 from platformdirs import user_cache_path
@@ -43,7 +45,6 @@ def inner_kernel(function: Function) -> Function:
     It compiles in about half the time: it needs no code to unpack Python arguments, and no
     second copy for a literal argument.
     """
-    vars(function)["py_func"] = function  # The mark by which _fingerprint knows a kernel.
     return register_jitable(_nrt=False, **_OPTIONS)(function)
 
 
@@ -60,13 +61,11 @@ def _compile(function: Function, **options: bool) -> Function:
 
 @cache
 def _fingerprint(module_name: str) -> str:
-    """A hash of a module and of those whose kernels it imports, which Numba's own key misses."""
-    module = sys.modules[module_name]
-    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes() + Path(__file__).read_bytes())
-    homes = {item.__module__ for item in vars(module).values() if hasattr(item, "py_func")}
-    for home in sorted(homes - {module_name}):
-        digest.update(_fingerprint(home).encode())
-    return digest.hexdigest()[:16]
+    """A hash of a module and of all that it imports from sscga, which Numba's own key misses."""
+    source = Path(str(sys.modules[module_name].__file__)).read_text(encoding="utf-8")
+    imported = re.findall(r"^from (sscga\S*) import", source, re.MULTILINE)
+    text = source + "".join(map(_fingerprint, imported))
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 @cache

@@ -16,7 +16,7 @@ Rng: TypeAlias = NDArray[np.uint64]
 
 def new_rng(seed: int, stream: int = 0) -> Rng:
     """The state of one of a seed's independent streams."""
-    return np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64)
+    return np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64).view(np.uint64)
 
 
 @lean_kernel

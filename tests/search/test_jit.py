@@ -1,0 +1,37 @@
+"""The cache of compiled code must be neither stale nor a condition for running."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import sscga
+
+DRAW = "from sscga.search import genetic, rng; import numpy as np\n" + (
+    "print(genetic.tournament(rng.new_rng(1), np.zeros(1000), 1))"
+)
+
+
+def draw(folder, cache):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(cache), "PYTHONDONTWRITEBYTECODE": "1"}
+    return subprocess.check_output([sys.executable, "-c", DRAW], cwd=folder, env=environment)
+
+
+def test_a_change_in_a_callee_is_seen_and_the_install_is_not_written(tmp_path):
+    """Numba alone would reuse the caller's old code, since the caller's file is unchanged."""
+    copy = tmp_path / "sscga"
+    shutil.copytree(Path(sscga.__file__).parent, copy, ignore=shutil.ignore_patterns("__pycache__"))
+    files = sorted(copy.rglob("*"))
+    assert int(draw(tmp_path, tmp_path / "cache")) != 7
+    callee = copy / "search" / "rng.py"
+    callee.write_text(callee.read_text().replace("int(uniform(rng) * count)", "7"))
+    assert int(draw(tmp_path, tmp_path / "cache")) == 7
+    assert list((tmp_path / "cache").rglob("*.nbi"))
+    assert sorted(copy.rglob("*")) == files
+
+
+def test_kernels_run_without_a_writable_cache(tmp_path):
+    """Here the cache would have to lie inside a file."""
+    (tmp_path / "file").touch()
+    assert 0 <= int(draw(tmp_path, tmp_path / "file" / "cache")) < 1000
