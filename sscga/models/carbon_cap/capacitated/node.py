@@ -10,9 +10,6 @@ from sscga.core.arrays import Flags, Floats, Ints
 from sscga.models.carbon_cap.capacitated.knapsack import new_knapsack
 from sscga.models.carbon_cap.capacitated.problem import LEEWAY, Problem, Steps, per_capacity
 from sscga.models.carbon_cap.capacitated.relaxation import (
-    CLOSED,
-    FREE,
-    OPEN,
     Lanes,
     Relaxation,
     Sites,
@@ -21,6 +18,7 @@ from sscga.models.carbon_cap.capacitated.relaxation import (
     relax,
     tighten,
 )
+from sscga.search.branching import CLOSED, FREE, OPEN
 from sscga.search.volume import Dual
 
 # With more customers to a site than this, whole ones bound no better than divisible ones.

@@ -10,11 +10,10 @@ import numpy as np
 
 from sscga.core.arrays import Flags, Floats, Ints
 from sscga.models.carbon_cap.capacitated.knapsack import Knapsack, fill_divisible, round_to_whole
+from sscga.search.branching import CLOSED, FREE, OPEN
 from sscga.search.jit import inner_kernel, lean_kernel
 from sscga.search.volume import BLEND, BOUND, Dual, ascend, stalled
 
-# What a node of the tree has decided about a site.
-CLOSED, OPEN, FREE = range(3)
 # The ascent aims a little above the value that would prune, or it would never get there.
 _BEYOND = 1e-4
 

@@ -1,6 +1,5 @@
 """Best-first branching, on sites and then on lanes, until the bound meets the best plan."""
 
-import heapq
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,8 +10,8 @@ from sscga.models.carbon_cap.capacitated.allocation import Prices, allocate, spl
 from sscga.models.carbon_cap.capacitated.breeding import likeliest
 from sscga.models.carbon_cap.capacitated.node import Subproblem, starting_point, subproblem
 from sscga.models.carbon_cap.capacitated.problem import Hint, Problem, Steps, admissible
-from sscga.models.carbon_cap.capacitated.relaxation import CLOSED, FREE, OPEN
 from sscga.models.carbon_cap.capacitated.solution import Incumbent, single_sourced
+from sscga.search.branching import OPEN, Agenda, first_status
 from sscga.search.volume import BOUND, STEP, Dual, new_dual
 
 _ROOT_STEPS, _NODE_STEPS, _FIRST_HINT_STEPS = 1000, 40, 60
@@ -20,7 +19,6 @@ _NODE_STEP_SIZE = 0.2
 # The part of its gap that a node must close in _NODE_STEPS to be given as many again.
 _WORTH_GOING_ON = 0.3
 _LANES_PER_CALL = 1_000_000
-_MOST_BYTES = 200e6
 
 
 @dataclass(order=True)
@@ -45,16 +43,14 @@ class Tree:
         dearest = problem.fixed_cost.sum() + problem.cost.max(0, where=usable, initial=0.0).sum()
         self._impossible = float(2 * dearest) or 1.0
         multipliers, self._usual, self._scale = starting_point(problem)
-        status = np.select([problem.forced_open, problem.forced_closed], [OPEN, CLOSED], FREE)
-        self._nodes = [_Node(0.0, 0, status.astype(np.int8), np.packbits(usable), multipliers)]
+        status = first_status(problem.forced_open, problem.forced_closed)
+        self._agenda = Agenda(_Node(0.0, 0, status, np.packbits(usable), multipliers))
         self._current: _Node | None = None
-        self._most_nodes = _MOST_BYTES / (usable.size / 8 + multipliers.nbytes + 1000)
 
     @property
     def bound(self) -> float:
         """No plan costs less. With nothing left to search it is the best plan's cost, if any."""
-        weakest = (*self._nodes[:1], self._current)
-        least = min((node.bound for node in weakest if node), default=np.inf)
+        least = min(self._agenda.bound, self._current.bound if self._current else np.inf)
         if least < self._to_beat:
             return least
         return self.incumbent.solution.cost if self.incumbent.solution else np.inf
@@ -64,8 +60,8 @@ class Tree:
         return min(self.incumbent.to_beat, self._impossible)
 
     def steps(self) -> Steps[None]:
-        while 0 < len(self._nodes) < self._most_nodes and self._nodes[0].bound < self._to_beat:
-            self._current = heapq.heappop(self._nodes)
+        while self._agenda.may_beat(self._to_beat) and not self._agenda.full:
+            self._current = self._agenda.pop()
             yield from self._solve(self._current)
             self._current = None
             self.solved += 1
@@ -89,9 +85,10 @@ class Tree:
         self.hints.append((is_open, site))
         if not problem.split:
             self.incumbent.offer(single_sourced(problem, is_open, site))
-        for status, lanes in children:
-            child = _Node(node.bound, node.height - 1, status, np.packbits(lanes), dual.best)
-            heapq.heappush(self._nodes, child)
+        self._agenda.extend(
+            _Node(node.bound, node.height - 1, status, np.packbits(lanes), dual.best)
+            for status, lanes in children
+        )
 
     def _ascend(self, node: _Node, part: Subproblem) -> Steps[Dual]:
         dual = self._new_dual(node)

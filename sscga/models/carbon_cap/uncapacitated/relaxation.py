@@ -6,12 +6,11 @@ import numpy as np
 
 from sscga.core.arrays import Flags, Floats, Ints
 from sscga.models.carbon_cap.uncapacitated.shortlist import Shortlist
+from sscga.search.branching import CLOSED, FREE, OPEN
 from sscga.search.jit import inner_kernel, kernel
 from sscga.search.sorting import ranking
 from sscga.search.volume import BLEND, BOUND, Dual, ascend, stalled
 
-# What a node of the tree has decided about a site.
-CLOSED, OPEN, FREE = range(3)
 # Steps aimed at the best plan itself would shrink to nothing just short of it.
 _AIM_BEYOND = 1e-4
 

@@ -1,6 +1,5 @@
 """Best-first branching on sites, which lifts the Lagrangian bound until it meets the best plan."""
 
-import heapq
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,19 +7,16 @@ import numpy as np
 from sscga.core.arrays import Flags, Floats, Ints
 from sscga.models.carbon_cap.uncapacitated.incumbent import Incumbent
 from sscga.models.carbon_cap.uncapacitated.relaxation import (
-    CLOSED,
-    FREE,
-    OPEN,
     Relaxation,
     tighten,
 )
 from sscga.models.carbon_cap.uncapacitated.shortlist import Shortlist
+from sscga.search.branching import CLOSED, FREE, OPEN, Agenda, first_status
 from sscga.search.team import Team
 from sscga.search.volume import BOUND, Dual, new_dual
 
 _ROOT_STEPS, _NODE_STEPS = 1000, 60
 _WORK_PER_CALL, _WORK_PER_NODE = 5e6, 60_000
-_MOST_BYTES = 200e6
 # A root that leaves no more sites undecided than this is likely to lead to a proof.
 _FEW_SITES = 60
 # A relaxation with less doubt than this about every site is worth appraising as it stands.
@@ -45,8 +41,6 @@ class Tree:
         self.branched = 0
         # The effort that the proof deserves, as a multiple of the search's.
         self.promise = 0.5
-        # The least floor among site sets whose best allocation is not known for certain.
-        self._unresolved = np.inf
         # Stands in for a best plan where barred lanes and max_open have not yet allowed one.
         self._beyond_any_plan = 2 * (network.fixed_cost.sum() + lanes.ceiling.sum()) or 1.0
 
@@ -57,28 +51,24 @@ class Tree:
         self._low = np.append(np.full(network.customers, -np.inf), 0.0)
         self._scale = self._scales(lanes)
         steps = min(_ROOT_STEPS, _NODE_STEPS + 10 * network.sites)
-        status = np.select([network.forced_open, network.forced_closed], [OPEN, CLOSED], FREE)
-        self._nodes = [Node(0.0, status.astype(np.int8), np.append(worth, lanes.price), steps)]
+        status = first_status(network.forced_open, network.forced_closed)
+        self._agenda = Agenda(Node(0.0, status, np.append(worth, lanes.price), steps))
 
     @property
     def bound(self) -> float:
         """No plan costs less. It is the incumbent's cost once nothing is left to search."""
-        least = min(self._nodes[0].bound if self._nodes else np.inf, self._unresolved)
+        least = self._agenda.bound
         return least if least < self.incumbent.to_beat else self.incumbent.cost
 
     @property
     def exhausted(self) -> bool:
         """Whether every site set that might beat the incumbent has been appraised."""
-        return not self._nodes or self._nodes[0].bound >= self.incumbent.to_beat
+        return not self._agenda.may_beat(self.incumbent.to_beat)
 
     @property
     def active(self) -> bool:
         """Whether nodes are left, and memory for their children."""
-        if self.exhausted:
-            return False
-        node = self._nodes[0]
-        size = node.status.nbytes + node.multipliers.nbytes + 500
-        return len(self._nodes) * size < _MOST_BYTES
+        return not self.exhausted and not self._agenda.full
 
     def grow(self, lanes: Shortlist, team: Team, iteration: int) -> list[Flags]:
         """Work for a few milliseconds on the weakest node, or on one for each thread.
@@ -86,11 +76,11 @@ class Tree:
         Now and then it returns a rounded relaxation, which is worth a local search.
         """
         hints = []
-        nodes = [heapq.heappop(self._nodes) for _ in range(min(self.threads, len(self._nodes)))]
+        nodes = [self._agenda.pop() for _ in range(min(self.threads, len(self._agenda)))]
         self.work += sum(team(lambda node: self._tighten(node, lanes), nodes))
         for node in nodes:
             if node.steps:
-                heapq.heappush(self._nodes, node)
+                self._agenda.extend([node])
             elif node.bound < self.incumbent.to_beat:
                 rounded = self._branch(node, iteration)
                 if self.branched.bit_count() == 1:
@@ -126,7 +116,7 @@ class Tree:
             self.promise = float(np.clip((_FEW_SITES / max(1, len(free))) ** 2, 0.05, 3.0))
         if not len(free):
             floor = self.incumbent.offer(rounded, iteration)
-            self._unresolved = min(self._unresolved, max(floor, node.bound))
+            self._agenda.give_up(max(floor, node.bound))
             return rounded
         doubt = relaxation.openness[free] * (1 - relaxation.openness[free])
         if doubt.max() < _NEARLY_WHOLE:
@@ -135,7 +125,7 @@ class Tree:
         for choice in (OPEN, CLOSED):
             status = node.status.copy()
             status[site] = choice
-            heapq.heappush(self._nodes, Node(node.bound, status, dual.best))
+            self._agenda.extend([Node(node.bound, status, dual.best)])
         return rounded
 
     def _scales(self, lanes: Shortlist) -> Floats:

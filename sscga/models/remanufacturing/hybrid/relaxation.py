@@ -15,10 +15,9 @@ from sscga.models.remanufacturing.balancing.knapsack import (
     split_load,
     whole_load,
 )
+from sscga.search.branching import CLOSED, FREE, OPEN
 from sscga.search.jit import kernel, lean_kernel
 from sscga.search.volume import BLEND, BOUND, Dual, ascend, stalled
-
-FREE, OPEN, CLOSED = range(3)
 
 
 class Relaxation(NamedTuple):

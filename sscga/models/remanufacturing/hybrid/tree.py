@@ -1,6 +1,5 @@
 """The proof: best-first branching on sites, with ever wider beams once all sites are decided."""
 
-import heapq
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -14,15 +13,13 @@ from sscga.models.remanufacturing.balancing.knapsack import new_knapsack
 from sscga.models.remanufacturing.balancing.together import FINEST, Effort, balance
 from sscga.models.remanufacturing.hybrid.population import Member
 from sscga.models.remanufacturing.hybrid.relaxation import (
-    CLOSED,
-    FREE,
-    OPEN,
     Relaxation,
     climb,
     relax,
 )
 from sscga.models.remanufacturing.hybrid.siting import in_settling_order, price_sites
 from sscga.models.remanufacturing.network import Network
+from sscga.search.branching import CLOSED, FREE, OPEN, Agenda
 from sscga.search.volume import BOUND, new_dual
 
 _ROOT_STEPS, _NODE_STEPS = 250, 30
@@ -39,7 +36,6 @@ _LEAF_EFFORTS = (
     Effort(width=2**15, options=3000, entries=2**23, sweeps=12),
     Effort(width=2**17, options=3000, entries=2**23, sweeps=12),
 )
-_MOST_BYTES = 200e6
 
 
 @dataclass(order=True)
@@ -72,16 +68,15 @@ class Tree:
         self._knapsack = new_knapsack(network.weight, network.slack, _LIST_LENGTH)
         self._price = np.zeros(network.sites)
         cheapest = network.cost.min(axis=0)
-        self._nodes = [Node(cheapest.sum(), np.full(network.sites, FREE, np.int8), cheapest)]
-        self._unresolved = np.inf
+        self._agenda = Agenda(Node(cheapest.sum(), np.full(network.sites, FREE, np.int8), cheapest))
         self._steps = self._explore()
         self._credit = 0.0
 
     @property
     def bound(self) -> float:
         """No plan costs less. It is the network's ceiling if there is none."""
-        least = min(self._nodes[0].bound if self._nodes else np.inf, self._unresolved)
-        return float(least) if least < self._to_beat else self._best_cost
+        least = self._agenda.bound
+        return least if least < self._to_beat else self._best_cost
 
     @property
     def _to_beat(self) -> float:
@@ -98,28 +93,25 @@ class Tree:
 
     def _explore(self) -> Iterator[float]:
         """Yields the work done, often. A node stays on the heap until its children replace it."""
-        nodes, root = self._nodes, self._nodes[0]
+        agenda, root = self._agenda, self._agenda.weakest
         linear = yield from self._ascend(root, _ROOT_STEPS, gap=0.0)
         root.multipliers = linear.multipliers
         ascent = yield from self._ascend(
             root, _ROOT_STEPS // 2, gap=max(0.0, self._best_cost - linear.value)
         )
         root.multipliers, gain = ascent.multipliers, ascent.value - linear.value
-        most_nodes = _MOST_BYTES / (root.multipliers.nbytes + root.status.nbytes + 500)
-        while 0 < len(nodes) < most_nodes and nodes[0].bound < min(self._to_beat, self._unresolved):
-            if (nodes[0].status == FREE).any():
+        while agenda.may_beat(min(self._to_beat, agenda.unresolved)) and not agenda.full:
+            if (agenda.weakest.status == FREE).any():
                 gap = self._best_cost - linear.value
                 whole = gain > _WORTHWHILE * gap
-                ascent = yield from self._ascend(nodes[0], _NODE_STEPS, gap if whole else 0.0)
-                children = self._branch(heapq.heappop(nodes), ascent)
+                ascent = yield from self._ascend(agenda.weakest, _NODE_STEPS, gap if whole else 0.0)
+                children = self._branch(agenda.pop(), ascent)
             else:
                 # A beam cannot pause, so some of its work is saved up for beforehand.
-                yield (saved := 30 * _LEAF_EFFORTS[nodes[0].beams].width)
-                children, work = self._search_leaf(heapq.heappop(nodes))
+                yield (saved := 30 * _LEAF_EFFORTS[agenda.weakest.beams].width)
+                children, work = self._search_leaf(agenda.pop())
                 self._credit += saved - work
-            for child in children:
-                if child.bound < self._to_beat:
-                    heapq.heappush(nodes, child)
+            agenda.extend(child for child in children if child.bound < self._to_beat)
             self.solved += 1
             yield 2000
 
@@ -187,6 +179,6 @@ class Tree:
         stuck = network.fineness > FINEST and node.beams >= 2 and gain < 0.02
         node = replace(node, bound=max(bound, node.bound), beams=node.beams + 1)
         if stuck or node.beams == len(_LEAF_EFFORTS):
-            self._unresolved = min(self._unresolved, node.bound)
+            self._agenda.give_up(node.bound)
             return [], work
         return [node], work + 10_000
