@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sscga.core.arrays import Floats, Ints
-from sscga.search.jit import inner_kernel, kernel
+from sscga.search.jit import inner_kernel, lean_kernel
 from sscga.search.packing import Packing, improve_bin, move
 from sscga.search.rng import Rng, below, uniform
 
@@ -30,7 +30,6 @@ class Limits(NamedTuple):
     usage: Floats
 
 
-@kernel
 def assign(
     rng: Rng, cost: Floats, weight: Floats, capacity: Floats, bin_of: Ints, work: int
 ) -> float:
@@ -42,13 +41,10 @@ def assign(
     """
     shape = (len(capacity) + 1, capacity.shape[1])
     limits = Limits(np.zeros(shape), np.zeros(shape), np.zeros(cost.shape))
-    for bin_ in range(len(capacity)):
-        for resource in range(capacity.shape[1]):
-            limits.capacity[bin_, resource] = capacity[bin_, resource]
+    limits.capacity[:-1] = capacity
     return assign_within(rng, cost, weight, limits, bin_of, work)
 
 
-@kernel
 def assign_within(
     rng: Rng, cost: Floats, weight: Floats, limits: Limits, bin_of: Ints, work: int
 ) -> float:
@@ -69,10 +65,26 @@ def assign_within(
         np.zeros(limits.price.shape),
     )
     rate, current = np.empty(limits.price.shape), np.empty(items, np.int64)
-    regret = _list_choices(packing, np.empty(bins))
+    return _search(rng, packing, limits.capacity, bin_of, work, rate, current, np.empty(bins))
+
+
+@lean_kernel
+def _search(
+    rng: Rng,
+    packing: Packing,
+    capacity: Floats,
+    bin_of: Ints,
+    work: int,
+    rate: Floats,
+    current: Ints,
+    priced: Floats,
+) -> float:
+    """The last three arrays are room to work in."""
+    items, bins = packing.cost.shape
+    regret = _list_choices(packing, priced)
     if regret == np.inf:
         return np.inf
-    _start(packing, limits.capacity, bin_of, regret, rate)
+    _start(packing, capacity, bin_of, regret, rate)
     value, fine = _appraise(packing)
     value = np.inf if fine else value
     best = accepted = np.inf
