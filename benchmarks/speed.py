@@ -13,7 +13,10 @@ ONE_KERNEL = "import numba\n\n@numba.njit(cache=True)\ndef one():\n    return 1\
 SEARCHES = {
     "carbon-cap": ("carbon-cap", {"sites": 1000, "customers": 1000}),
     "carbon-cap with capacities": ("carbon-cap", {"sites": 60, "customers": 300, "capacity": 3}),
-    "remanufacturing": ("remanufacturing", {"sources": 200, "sites": 50, "outlets": 200, "lot": 1}),
+    "remanufacturing": (
+        "remanufacturing",
+        {"sources": 200, "sites": 50, "outlets": 200, "lot": 0.01},
+    ),
     "inbound-outbound": ("inbound-outbound", {"regions": 60, "warehouses": 60, "dcs": 60}),
 }
 

@@ -22,7 +22,7 @@ from sscga.search.team import Team, team_of
 
 # Offspring of a large or fine network are slow, so patience also runs out with the work done.
 _WORK_PER_OFFSPRING = 150_000
-_LITTER = 4
+_LITTER = 8
 
 _NO_PLAN = "The search met no balanced plan, and did not prove that there is none."
 _NO_LOT = (
@@ -57,7 +57,7 @@ def solve(instance: Instance, parameters: HybridParameters, run: Run) -> Outcome
 class Search:
     def __init__(self, network: Network, parameters: HybridParameters, run: Run) -> None:
         self.network, self.run, self.patience = network, run, parameters.patience
-        rng, tree_rng, *streams = np.random.default_rng(run.seed).spawn(2 + max(1, run.threads - 1))
+        rng, tree_rng, *streams = np.random.default_rng(run.seed).spawn(2 + run.threads)
         self.breeders = [Breeder(network, run, stream) for stream in streams]
         self.population = Population(parameters.population, rng)
         self.tree = Tree(network, run, tree_rng)
