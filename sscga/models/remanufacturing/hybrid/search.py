@@ -84,12 +84,12 @@ class Search:
         population, tree, run = self.population, self.tree, self.run
         # Threads wait for each other after every step, so theirs are longer.
         litter = 1 if run.threads == 1 else _LITTER
-        if run.iterations:
-            litter = min(litter, run.iterations - self.offspring)
         turn = self._share() * (self.work - self._work_matched) / len(self.breeders)
         self._work_matched = self.work
         jobs = [partial(tree.grow, self.best.cost, turn)]
         for breeder in self.breeders:
+            if run.iterations:
+                litter = min(litter, run.iterations - self.offspring)
             couples = [population.parents() for _ in range(litter)]
             jobs.append(partial(breeder.litter, couples, population.cutoff))
             self.offspring += litter
