@@ -5,6 +5,7 @@ import numpy as np
 from sscga.core.arrays import Flags
 from sscga.core.instance import Instance
 from sscga.core.plan import exceeds, figure
+from sscga.core.wording import listed
 from sscga.models.carbon_cap.network import Network
 
 
@@ -82,5 +83,4 @@ def _cap(network: Network) -> str | None:
 
 def listed_customers(instance: Instance, chosen: Flags) -> str:
     names = [instance.names["customer"][customer] for customer in np.flatnonzero(chosen)]
-    more = f" and {len(names) - 10} more" if len(names) > 10 else ""
-    return f"customer{'s' if len(names) > 1 else ''} {', '.join(names[:10])}{more}"
+    return f"customer{'s' if len(names) > 1 else ''} {listed(names, 10)}"

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sscga.core.plan import exceeds
 from sscga.models.carbon_cap.uncapacitated.tabu import Member
 
 _JITTER = 0.2
@@ -27,10 +28,13 @@ class Pricing:
         return max(slope, 0.0)
 
     def observe(self, plan: Member) -> None:
-        side = "over" if plan.emission > self.cap else "within"
-        rival, price = getattr(self, side), self.tie
-        if rival is None or plan.value(price) < rival.value(price) * (1 - 1e-9):
-            setattr(self, side, plan)
+        if plan.emission > self.cap:
+            self.over = self._better(plan, self.over)
+        else:
+            self.within = self._better(plan, self.within)
+
+    def _better(self, new: Member, old: Member | None) -> Member:
+        return new if old is None or exceeds(old.value(self.tie), new.value(self.tie)) else old
 
     def is_off(self, price: float) -> bool:
         """Whether ``price`` is too far from the tie to be worth a long search."""
