@@ -23,7 +23,6 @@ SSCGA = (sys.executable, "-m", "sscga")
 
 class Call(NamedTuple):
     seconds: float
-    megabytes: float
     output: str
 
 
@@ -79,19 +78,9 @@ def time_to(trace: list[list[float]], objective: float) -> float:
 
 
 def call(*command: object, **environment: str) -> Call:
-    """Run a command to its end, and measure its wall time and peak memory."""
-    started = time.perf_counter()
-    with subprocess.Popen(
-        [str(word) for word in command],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env=os.environ | environment,
-        text=True,
-    ) as process:
-        assert process.stdout is not None
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"failed: {' '.join(map(str, command))}")
-    kilobytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
-    return Call(time.perf_counter() - started, kilobytes / 1024, output)
+    """Run a command to its end, and measure its wall time."""
+    words, started = [str(word) for word in command], time.perf_counter()
+    done = subprocess.run(words, capture_output=True, env=os.environ | environment, text=True)
+    if done.returncode:
+        sys.exit(f"failed: {' '.join(words)}\n{done.stderr}")
+    return Call(time.perf_counter() - started, done.stdout)

@@ -1,11 +1,18 @@
 """Time and memory of the whole ``solve`` command at one size and at ten times that."""
 
 import json
+import sys
 
-import sscga
 from benchmarks.bench import SSCGA, Bench, call
 from sscga.report.table import Column, Table
 
+# A process inherits its parent's peak memory, so a small one starts the command and weighs it.
+WEIGHED = (
+    sys.executable,
+    "-c",
+    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True);"
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)",
+)
 # Model, generator sizes and time limit, in pairs.
 SIZES = (
     ("carbon-cap", {"sites": 100, "customers": 1000}, 30),
@@ -31,9 +38,9 @@ def growth(bench: Bench) -> Table:
         flags = [word for name, value in sizes.items() for word in (f"--{name}", value)]
         call(*SSCGA, "generate", model, *flags, "--out", path)
         if number % 2 == 0:
-            sscga.solve(path, time_limit=2)  # Compiles, so that the command need not.
-        solved = call(*SSCGA, "solve", path, "--time-limit", limit, "--json")
-        result = json.loads(solved.output)
+            call(*SSCGA, "solve", path, "--time-limit", 2)  # Compiles.
+        solved = call(*WEIGHED, *SSCGA, "solve", path, "--time-limit", limit, "--json")
+        result, peak = map(json.loads, solved.output.splitlines())
         described = (
             name if value is True else f"{name} {value:,}" for name, value in sizes.items()
         )
@@ -41,7 +48,10 @@ def growth(bench: Bench) -> Table:
             result
             | {"sizes": ", ".join(described), "limit": limit}
             | {"first": result["trace"][0][0] if result["trace"] else None}
-            | {"command": solved.seconds, "megabytes": solved.megabytes}
+            | {
+                "command": solved.seconds,
+                "megabytes": peak / (2**20 if sys.platform == "darwin" else 2**10),
+            }
         )
     columns = (
         Column("model", "Model"),

@@ -1,5 +1,6 @@
 """The hybrid beside POPSTAR and OR-Tools, one thread each, in the same run."""
 
+import math
 from collections import defaultdict
 from statistics import fmean, median
 from typing import Any
@@ -42,6 +43,8 @@ def popstar(bench: Bench) -> Table | None:
             for key, value in _duel(bench, entry, seconds).items():
                 figures[key].append(value)
         rows.append({"class": label} | {key: fmean(values) for key, values in figures.items()})
+    # Until every run has a plan, there is no mean gap.
+    rows = [{key: value for key, value in row.items() if value != math.inf} for row in rows]
     columns = (
         Column("class", "Class"),
         Column("seconds", "POPSTAR time (s)", ".2f"),
