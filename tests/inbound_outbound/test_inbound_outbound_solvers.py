@@ -30,12 +30,33 @@ def test_solvers_agree_with_brute_force(seed):
     hybrid, ga, mip = (sscga.solve(instance, solver) for solver in ("hybrid", "ga", "mip"))
     if optimum == np.inf:
         assert mip.status == "infeasible" and mip.notes
-        assert not hybrid.has_plan and not ga.has_plan
+        assert hybrid.status == "infeasible" and not ga.has_plan
         return
     assert (hybrid.objective, mip.objective) == pytest.approx((optimum, optimum))
-    assert hybrid.bound <= optimum + 1e-7
+    assert hybrid.status == "optimal"
     assert sscga.check(instance, hybrid) == []
     assert ga.status == "unknown" or ga.objective >= optimum - 1e-7
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_search_and_bound_hold_without_the_enumeration(seed, monkeypatch):
+    """Larger networks rely on these two alone."""
+    monkeypatch.setattr("sscga.models.inbound_outbound.hybrid.is_small", lambda network: False)
+    instance = tiny(seed)
+    optimum, result = brute_force(instance), sscga.solve(instance)
+    assert result.has_plan == (optimum < np.inf)
+    if result.has_plan:
+        assert result.objective == pytest.approx(optimum)
+        assert result.bound <= optimum + 1e-7
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_nearly_full_dcs_are_packed_optimally(seed):
+    """Here only a few odd groupings of the regions fit at all."""
+    instance = sscga.generate(MODEL, regions=7, warehouses=4, dcs=3, dc_capacity=1.05, seed=seed)
+    result = sscga.solve(instance)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(sscga.solve(instance, "mip").objective)
 
 
 @pytest.mark.parametrize("size", [3, 5, 10, 30])

@@ -15,6 +15,7 @@ from sscga.models.inbound_outbound.bound import Ascent
 from sscga.models.inbound_outbound.breeding import founder, graft, rerouted
 from sscga.models.inbound_outbound.costing import plan_of
 from sscga.models.inbound_outbound.diagnose import NO_PACKING
+from sscga.models.inbound_outbound.enumeration import Enumeration, is_small
 from sscga.models.inbound_outbound.guide import Guide, new_guide
 from sscga.models.inbound_outbound.network import Network, build_network
 from sscga.search.rng import new_rng
@@ -26,6 +27,8 @@ _BOUND_WORK = 600
 _ALIKE = 0.2
 # Regions around a random warehouse that a child also reworks, however alike its parents are.
 _MUTATED = 10
+# Designs to make before a small network is searched whole, so that it has a good one to beat.
+_BEFORE_ENUMERATION = 4
 
 
 @dataclass(frozen=True)
@@ -40,8 +43,14 @@ def solve(instance: Instance, parameters: HybridParameters, run: Run) -> Outcome
     guide, ascent = new_guide(network), Ascent(network, run)
     best = _offspring(network, guide, [], 1, run, 0)
     population, born, improved, kicks = [best], 1, 1, 1
+    enumeration = None
     with team_of(run.threads) as team:
         while True:
+            if is_small(network) and born >= _BEFORE_ENUMERATION:
+                enumeration = enumeration or Enumeration(network, best)
+                best = enumeration.improve(best)
+                if enumeration.finished:
+                    run.raise_bound(min(best.cost, network.ceiling))
             found = best.cost < network.ceiling and run.improve(best.cost, born)
             if found and len(run.trace) == 1 and born > 1:
                 # Until now the multipliers were out to prove that there is no plan.
