@@ -12,7 +12,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy.ma  # noqa: F401 - Numba would import it in a kernel's first call, on the clock.
-from numba.core import event
+from numba.core import entrypoints, event
 from numba.extending import register_jitable
 from platformdirs import user_cache_path
 
@@ -97,6 +97,8 @@ class _AnnounceCompiling(event.Listener):
         pass
 
 
+# Numba would look through every installed package for plug-ins in a first call, on the clock.
+entrypoints.init_all()
 # The compiler lock is held both to compile a kernel and to load one from the cache.
 event.register("numba:compiler_lock", _PauseClock())
 event.register("numba:compile", _AnnounceCompiling())

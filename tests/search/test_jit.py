@@ -1,4 +1,4 @@
-"""The cache of compiled code must be neither stale nor a condition for running."""
+"""Compiled code: its cache is neither stale nor needed, and loading it is not on the clock."""
 
 import os
 import shutil
@@ -35,3 +35,14 @@ def test_kernels_run_without_a_writable_cache(tmp_path):
     """Here the cache would have to lie inside a file."""
     (tmp_path / "file").touch()
     assert 0 <= int(draw(tmp_path, tmp_path / "file" / "cache")) < 1000
+
+
+def test_numba_finds_its_plug_ins_before_a_solver_starts(tmp_path):
+    """The search reads every installed package, and would use up a short time limit."""
+    package = tmp_path / "plug_in-1.dist-info"
+    package.mkdir()
+    (package / "METADATA").write_text("Name: plug-in\n")
+    (package / "entry_points.txt").write_text("[numba_extensions]\ninit = plug_in:init\n")
+    (tmp_path / "plug_in.py").write_text("def init():\n    print('found')\n")
+    command = [sys.executable, "-c", "import sscga.search.jit"]
+    assert subprocess.check_output(command, cwd=tmp_path, text=True) == "found\n"
