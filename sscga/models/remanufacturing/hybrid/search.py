@@ -22,7 +22,8 @@ from sscga.search.team import Team, team_of
 
 # Offspring of a large or fine network are slow, so patience also runs out with the work done.
 _WORK_PER_OFFSPRING = 150_000
-_LITTER = 8
+# With threads, a litter grows by one child for every so many offspring, up to the largest.
+_OFFSPRING_PER_GROWTH, _LARGEST_LITTER = 24, 8
 
 _NO_PLAN = "The search met no balanced plan, and did not prove that there is none."
 _NO_LOT = (
@@ -82,9 +83,11 @@ class Search:
     def step(self, team: Team) -> None:
         """Breed some children, while the proof matches the work of the last ones."""
         population, tree, run = self.population, self.tree, self.run
-        # Threads wait for each other after every step, so theirs are longer.
-        litter = 1 if run.threads == 1 else _LITTER
-        turn = self._share() * (self.work - self._work_matched) / len(self.breeders)
+        # Threads wait for each other after every step, which favours long steps. But most proofs
+        # end early, and a long step would hold them up.
+        litter = 1 + self.offspring // _OFFSPRING_PER_GROWTH
+        litter = min(litter, _LARGEST_LITTER if run.threads > 1 else 1)
+        turn = self._share() * (self.work - self._work_matched) / max(1, run.threads - 1)
         self._work_matched = self.work
         jobs = [partial(tree.grow, self.best.cost, turn)]
         for breeder in self.breeders:
