@@ -52,10 +52,7 @@ def speed(bench: Bench) -> Table:
         if label == "carbon-cap" and bench.data:
             instance = sscga.read(bench.data / "koerkel-ghosh/ga750a-1")
         over = [sscga.solve(instance, time_limit=limit).seconds - limit for limit in (0.1, 0.3, 1)]
-        one, two = (sscga.solve(instance, time_limit=3, threads=count) for count in (1, 2))
-        pace = (
-            two.statistics["offspring"] / two.seconds / (one.statistics["offspring"] / one.seconds)
-        )
+        pace = median(_pace(instance, seed, 2) / _pace(instance, seed, 1) for seed in range(5))
         figures[f"{label}: longest overrun of a limit of 0.1 to 1 s"] = f"{1000 * max(over):.0f} ms"
         figures[f"{label}: offspring a second with two threads"] = f"{pace:.2f} times"
     for model, scale in (("green-chain", 4), ("triple-bottom-line", 2)):
@@ -69,3 +66,9 @@ def speed(bench: Bench) -> Table:
         figures["sscga frontier H10-2000.txt --points 20"] = f"{call(*command).seconds:.1f} s"
     rows = [{"what": what, "figure": figure} for what, figure in figures.items()]
     return Table("speed", "Limits, threads and the frontier", COLUMNS, rows)
+
+
+def _pace(instance: sscga.Instance, seed: int, threads: int) -> float:
+    """Offspring a second."""
+    result = sscga.solve(instance, seed=seed, time_limit=3, threads=threads)
+    return result.statistics["offspring"] / result.seconds
