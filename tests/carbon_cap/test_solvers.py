@@ -148,3 +148,12 @@ def test_generated_instances_are_feasible_and_mostly_bound_by_their_cap(sizes):
         assert sscga.solve(instance, iterations=5).has_plan
         binding += sscga.solve(instance, ghg_cap=None, iterations=5).emissions > instance["ghg_cap"]
     assert binding >= 3
+
+
+def test_growing_litters_repeat_and_keep_to_the_iterations():
+    """Past the first offspring, each thread breeds several between two meetings."""
+    costs = np.random.default_rng(0).uniform(1000, 2000, (300, 300))
+    instance = sscga.build("carbon-cap", demand=1, fixed_cost=1500, unit_cost=costs)
+    first, second = (sscga.solve(instance, threads=2, iterations=100) for _ in range(2))
+    assert first.statistics["offspring"] == 100
+    assert (first.flows, first.bound) == (second.flows, second.bound)

@@ -5,6 +5,7 @@ plays no part, so a seed gives one answer.
 """
 
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from sscga.models.carbon_cap.uncapacitated.pricing import Pricing
 from sscga.models.carbon_cap.uncapacitated.shortlist import Shortlist, build_shortlist
 from sscga.models.carbon_cap.uncapacitated.tabu import Member, Walker
 from sscga.models.carbon_cap.uncapacitated.tree import Tree
-from sscga.search.team import Team, team_of
+from sscga.search.team import Team, litter_size, team_of
 
 # Without a limit, the search ends after this many offspring or this much work bring nothing new,
 # once the proof has had its allowance.
@@ -85,14 +86,17 @@ class Search:
             self.run.raise_bound(self.tree.bound)
 
     def _evolve(self, lanes: Shortlist, team: Team) -> None:
-        """Breed, improve and judge one offspring a thread."""
-        starts = [self.population.breed(lanes) for _ in self.walkers]
+        """Breed, improve and judge a litter of offspring for each thread."""
+        size = litter_size(self.run, self.offspring)
+        litters = [[self.population.breed(lanes) for _ in range(size)] for _ in self.walkers]
         to_beat = self.incumbent.to_beat
 
-        def improve(walker: Walker, start: Flags) -> tuple[Member, list[Flags]]:
-            return walker.improve(lanes, start, to_beat, self.run)
+        def improve(walker: Walker, starts: list[Flags]) -> list[tuple[Member, list[Flags]]]:
+            # The first is improved whatever the time, so that a halted run has a plan.
+            due = (start for start in starts if start is starts[0] or not self.run.halted)
+            return [walker.improve(lanes, start, to_beat, self.run) for start in due]
 
-        for child, leads in team(improve, self.walkers, starts):
+        for child, leads in chain.from_iterable(team(improve, self.walkers, litters)):
             self.offspring += 1
             self.population.admit(child, lanes.price)
             self.pricing.observe(child)

@@ -18,12 +18,10 @@ from sscga.models.remanufacturing.hybrid.breeding import Breeder
 from sscga.models.remanufacturing.hybrid.population import Member, Population
 from sscga.models.remanufacturing.hybrid.tree import Tree
 from sscga.models.remanufacturing.network import Network, as_plan
-from sscga.search.team import Team, team_of
+from sscga.search.team import Team, litter_size, team_of
 
 # Offspring of a large or fine network are slow, so patience also runs out with the work done.
 _WORK_PER_OFFSPRING = 150_000
-# With threads, a litter grows by one child for every so many offspring, up to the largest.
-_OFFSPRING_PER_GROWTH, _LARGEST_LITTER = 24, 8
 
 _NO_PLAN = "The search met no balanced plan, and did not prove that there is none."
 _NO_LOT = (
@@ -83,10 +81,7 @@ class Search:
     def step(self, team: Team) -> None:
         """Breed some children, while the proof matches the work of the last ones."""
         population, tree, run = self.population, self.tree, self.run
-        # Threads wait for each other after every step, which favours long steps. But most proofs
-        # end early, and a long step would hold them up.
-        litter = 1 + self.offspring // _OFFSPRING_PER_GROWTH
-        litter = min(litter, _LARGEST_LITTER if run.threads > 1 else 1)
+        litter = litter_size(run, self.offspring)
         turn = self._share() * (self.work - self._work_matched) / max(1, run.threads - 1)
         self._work_matched = self.work
         jobs = [partial(tree.grow, self.best.cost, turn)]
