@@ -49,7 +49,7 @@ def test_voptlib_second_objective_is_emissions(tmp_path):
 @pytest.mark.parametrize(
     "content",
     [
-        gzip.compress(ORLIB.encode()),
+        gzip.compress(ORLIB.encode(), mtime=0),
         ORLIB.encode("utf-16"),
         ORLIB.replace("\n", "\r") + "\x1a",
         ORLIB.replace(" ", "\t"),

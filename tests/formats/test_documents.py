@@ -95,7 +95,7 @@ def test_modest_aliases_and_merges_work(tmp_path):
         ("a.json", "[" * 100_000, "deeper than the limit"),
         ("a.json", "[" * 60 + "]" * 60, "deeper than the limit"),
         ("a.json", '{"solver": "ga", "status": "optimal"}', "is a result, not an instance"),
-        ("a.json", gzip.compress(JSON.encode())[:-12], "compressed data is cut off"),
+        ("a.json", gzip.compress(JSON.encode(), mtime=0)[:-12], "compressed data is cut off"),
         ("a.json", JSON.encode("utf-16")[:-1], "is cut off or is not utf-16"),
         ("a.json", JSON.encode() + b"\xfc", "mixes UTF-8 with another encoding"),
         ("a.json", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "a.json: "),
